@@ -1,0 +1,23 @@
+lib_sources = []
+lib_deps = [dependency('jansson'), dependency('threads'), cc.find_library('m')]
+
+# A folder includes only from those above it.
+subdir('base')
+subdir('image')
+subdir('panel')
+subdir('host')
+subdir('scan')
+subdir('backend')
+subdir('sim')
+subdir('text')
+subdir('page')
+subdir('render')
+subdir('sign')
+subdir('protocol')
+subdir('settings')
+
+hub75_dep = declare_dependency(
+  link_with: static_library('hub75', lib_sources, c_args: strict_args, dependencies: lib_deps),
+  include_directories: '.',
+  dependencies: lib_deps,
+)

@@ -1,0 +1,54 @@
+/* A message, ready to draw: its pages laid out for one sign, and a picture for every moment. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/error.h"
+#include "image/canvas.h"
+
+/* Fonts, caches and defaults for one size of sign. Messages must be released before it. */
+struct renderer;
+struct message;
+
+/*
+ * `settings` is the "text" object (default font, colour, speed, time zone, locale) or NULL.
+ * With a `tick_ns`, the scan's cycle, movement takes a whole number of ticks for each step.
+ */
+struct renderer *renderer_create(int width, int height, int64_t tick_ns, json_t *settings,
+				 struct error *error);
+void renderer_destroy(struct renderer *renderer);
+
+/*
+ * `content` is a show command without the playlist's keys: "pages", or the keys of its only page,
+ * zone or span. `other_keys` (ending with NULL) are those that the caller took out, so that a
+ * typing error can suggest them. Any thread may call this while another draws.
+ */
+struct message *message_create(struct renderer *renderer, json_t *content,
+			       const char *const *other_keys, struct error *error);
+struct message *message_ref(struct message *message);
+void message_unref(struct message *message);
+
+/* The content that shows plain UTF-8 text, with its line feeds, form feeds and ANSI SGR. */
+json_t *message_content_from_text(const char *text);
+/* A new array of the characters that no font has, as strings; NULL when there are none. */
+json_t *message_missing_glyphs(const struct message *message);
+
+/* Everything but the message that a picture depends on. */
+struct moment {
+	int64_t elapsed_ns; /* since the message came on; past one pass it starts over */
+	int64_t wall_ns;    /* since 1970 */
+	bool wall_known;    /* false until the system's clock has been set */
+	bool alone;         /* nothing else will follow, so a single still page never leaves */
+	json_t *vars;       /* names to strings; not changed while in use */
+	uint64_t seed;
+	/* On the monotonic clock. A zone that would overrun it keeps its last picture; 0 for none.
+	 */
+	int64_t deadline_ns;
+};
+
+/* How long one whole pass takes; TIME_NEVER where a page stops for good. Above zero. */
+int64_t message_pass_ns(struct message *message, json_t *vars);
+
+/* Paints all of `canvas`. Returns how long the picture holds, or TIME_NEVER. One thread at a time.
+ */
+int64_t message_draw(struct message *message, const struct moment *moment, struct canvas *canvas);
