@@ -28,3 +28,9 @@ void canvas_copy(struct canvas *to, const struct canvas *from)
 {
 	memcpy(to->pixels, from->pixels, (size_t)from->width * from->height * sizeof(*to->pixels));
 }
+
+bool canvas_equal(const struct canvas *a, const struct canvas *b)
+{
+	return a->width == b->width && a->height == b->height &&
+	       memcmp(a->pixels, b->pixels, (size_t)a->width * a->height * sizeof(*a->pixels)) == 0;
+}

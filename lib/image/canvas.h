@@ -1,6 +1,7 @@
 /* A picture in memory. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* A pixel is 0x00RRGGBB. Rows follow each other without padding. */
@@ -26,3 +27,4 @@ void canvas_finish(struct canvas *canvas);
 void canvas_fill(struct canvas *canvas, uint32_t pixel);
 /* Both must have the same size. */
 void canvas_copy(struct canvas *to, const struct canvas *from);
+bool canvas_equal(const struct canvas *a, const struct canvas *b);

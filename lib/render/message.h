@@ -30,6 +30,8 @@ void message_unref(struct message *message);
 
 /* The content that shows plain UTF-8 text, with its line feeds, form feeds and ANSI SGR. */
 json_t *message_content_from_text(const char *text);
+/* The content that shows a binary PPM picture; see ppm_detect(). */
+json_t *message_content_from_ppm(const void *bytes, size_t size);
 /* A new array of the characters that no font has, as strings; NULL when there are none. */
 json_t *message_missing_glyphs(const struct message *message);
 

@@ -1,0 +1,101 @@
+#include "image/ppm.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/util.h"
+
+struct header {
+	int width, height, maximum;
+	size_t size;
+};
+
+static bool is_space(uint8_t byte)
+{
+	return byte == ' ' || (byte >= '\t' && byte <= '\r');
+}
+
+/* Reads white space and comments, of which there must be some, and then a number. */
+static bool read_number(const uint8_t *bytes, size_t size, size_t *at, int *number)
+{
+	size_t start = *at;
+	for (bool comment = false; *at < size; ++*at) {
+		uint8_t byte = bytes[*at];
+		comment = byte == '#' || (comment && byte != '\n' && byte != '\r');
+		if (!comment && !is_space(byte))
+			break;
+	}
+	size_t first_digit = *at;
+	for (*number = 0; *at < size && bytes[*at] >= '0' && bytes[*at] <= '9'; ++*at)
+		*number = MIN(*number, 99999999) * 10 + bytes[*at] - '0';
+	return first_digit > start && *at > first_digit;
+}
+
+static bool read_header(const uint8_t *bytes, size_t size, struct header *header)
+{
+	size_t at = 2;
+	if (size < 2 || memcmp(bytes, "P6", 2) != 0 ||
+	    !read_number(bytes, size, &at, &header->width) ||
+	    !read_number(bytes, size, &at, &header->height) ||
+	    !read_number(bytes, size, &at, &header->maximum) || at == size || !is_space(bytes[at]))
+		return false;
+	header->size = at + 1;
+	return true;
+}
+
+bool ppm_detect(const void *bytes, size_t size)
+{
+	struct header header;
+	return read_header(bytes, size, &header);
+}
+
+bool ppm_decode(struct canvas *canvas, const void *bytes, size_t size, struct error *error)
+{
+	struct header header;
+	if (!read_header(bytes, size, &header))
+		return error_set(error, ERROR_BAD_VALUE,
+				 "not a binary PPM picture, which starts with P6, its width, its "
+				 "height and 255");
+	if (header.width < 1 || header.height < 1 || header.maximum < 1 || header.maximum > 65535)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "the PPM header gives %dx%d pixels with levels up to %d",
+				 header.width, header.height, header.maximum);
+	if (header.width > PPM_MAX_SIDE || header.height > PPM_MAX_SIDE)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the picture has %dx%d pixels; the limit is %d a side",
+				 header.width, header.height, PPM_MAX_SIDE);
+
+	size_t count = (size_t)header.width * header.height;
+	size_t sample_size = header.maximum > 255 ? 2 : 1;
+	if (size - header.size < count * 3 * sample_size)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "the picture is cut short: %dx%d pixels take %zu bytes, not %zu",
+				 header.width, header.height, count * 3 * sample_size,
+				 size - header.size);
+
+	canvas_init(canvas, header.width, header.height);
+	const uint8_t *in = (const uint8_t *)bytes + header.size;
+	for (size_t i = 0; i < count * 3; i++, in += sample_size) {
+		int sample = sample_size == 2 ? in[0] << 8 | in[1] : in[0];
+		int level =
+			(MIN(sample, header.maximum) * 255 + header.maximum / 2) / header.maximum;
+		canvas->pixels[i / 3] = canvas->pixels[i / 3] << 8 | (uint32_t)level;
+	}
+	return true;
+}
+
+char *ppm_encode(const struct canvas *canvas, size_t *size)
+{
+	enum {
+		HEADER_ROOM = 40
+	};
+	size_t count = (size_t)canvas->width * canvas->height;
+	char *bytes = alloc_zeroed(HEADER_ROOM + count * 3, 1);
+	*size = snprintf(bytes, HEADER_ROOM, "P6\n%d %d\n255\n", canvas->width, canvas->height);
+	for (size_t i = 0; i < count; i++) {
+		for (int channel = 0; channel < 3; channel++)
+			bytes[(*size)++] = (char)pixel_channel(canvas->pixels[i], channel);
+	}
+	return bytes;
+}
