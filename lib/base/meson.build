@@ -1,2 +1,2 @@
-lib_sources += files('alloc.c', 'error.c', 'fields.c', 'file.c', 'suggest.c')
+lib_sources += files('alloc.c', 'decode.c', 'error.c', 'fields.c', 'file.c', 'parse.c', 'suggest.c')
 lib_deps += dependency('libutf8proc')

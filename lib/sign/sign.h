@@ -1,0 +1,76 @@
+/*
+ * The sign's state, and the one command layer that changes it. It reads no clock and no disk.
+ * One thread calls everything here, except that another may call sign_draw() at any time.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/error.h"
+#include "render/message.h"
+
+struct sign;
+
+struct sign_time {
+	int64_t now_ns;  /* monotonic */
+	int64_t wall_ns; /* since 1970, at the same instant */
+	bool wall_known; /* false until the system's clock has been set */
+};
+
+/* What these point to must outlive the sign. All but the first two may be left out. */
+struct sign_options {
+	struct renderer *renderer;
+	double brightness; /* percent, until a command sets it */
+	/* The commands that the caller runs itself, ending with NULL, for "did you mean". */
+	const char *const *other_commands;
+	/* Called by sign_tick() alone, with a borrowed {"event": "finished", "id": "gate"}. */
+	void (*on_event)(void *user, json_t *event);
+	void *user;
+	const struct notes *notes;
+};
+
+struct sign *sign_create(const struct sign_options *options, const struct sign_time *time);
+void sign_destroy(struct sign *sign);
+
+/* Shows `text` on a sign that has never been told to show or clear. A later call replaces it. */
+void sign_greet(struct sign *sign, const char *text, const struct sign_time *time);
+
+struct sign_result {
+	json_t *reply; /* new: {"ok": true, ...} */
+	bool redraw;   /* the picture or the brightness may have changed */
+	/* Unless 0, the reply must wait until this revision is on disk. */
+	uint64_t revision;
+};
+
+/*
+ * Runs show, remove, clear, set, brightness, power, list or status (the sign's share, to which the
+ * caller may add). `command` is not changed. On failure, nothing has changed either.
+ */
+bool sign_run(struct sign *sign, json_t *command, const struct sign_time *time,
+	      struct sign_result *result, struct error *error);
+
+/*
+ * Lets time pass and delivers events. Call it after sign_restore(), sign_greet() and sign_run(),
+ * when the wall clock is stepped or becomes known, and at the time that it last returned, which
+ * may be TIME_NEVER. Sets *redraw where the last sign_draw() could not foresee a change.
+ */
+int64_t sign_tick(struct sign *sign, const struct sign_time *time, bool *redraw);
+
+struct sign_frame {
+	int64_t next_ns;   /* when the picture or the brightness next changes, or TIME_NEVER */
+	double brightness; /* percent; 0 while the power is off, when the canvas is black too */
+};
+
+/* Paints `canvas` for the monotonic time `show_ns`. `deadline_ns` is as in struct moment. */
+struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline_ns,
+			    struct canvas *canvas);
+
+/* How long one pass of the message now showing takes; TIME_NEVER if it has no end or none shows. */
+int64_t sign_pass_ns(struct sign *sign);
+
+/* Rises whenever sign_save() may give something new, by a command or by sign_tick(). */
+uint64_t sign_revision(const struct sign *sign);
+/* All that must survive a restart, as JSON text for store_save(); the caller frees. */
+char *sign_save(const struct sign *sign);
+/* Fills a new sign from store_load(). What no longer loads is noted, listed and kept. */
+void sign_restore(struct sign *sign, json_t *state, const struct sign_time *time);
