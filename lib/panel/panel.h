@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "panel/multiplex.h"
 
 #define PANEL_MAX_CHAINS 6
 #define PANEL_MAX_COLUMNS 4096
@@ -81,6 +82,9 @@ struct panel {
 	 * ((chain * 2 + half) * scan_rows + row) * columns + column.
 	 */
 	int32_t *sources;
+
+	int chain_length;           /* panels in each chain */
+	struct multiplex multiplex; /* of each of them */
 };
 
 /* `settings` is the "panel" object, or NULL for the defaults. It is not kept. */
@@ -91,3 +95,9 @@ void panel_finish(struct panel *panel);
 /* The address lines that this panel's rows need, and every GPIO that the scan drives. */
 uint64_t panel_address_pins(const struct panel *panel);
 uint64_t panel_output_pins(const struct panel *panel);
+
+/*
+ * The index into `sources` of the pixel (x, y) of one panel, as that panel has it when upright.
+ * `position` counts along the chain, from 0 at the Pi.
+ */
+int panel_led(const struct panel *panel, int chain, int position, int x, int y);
