@@ -17,6 +17,10 @@ struct message;
 struct renderer *renderer_create(int width, int height, int64_t tick_ns, json_t *settings,
 				 struct error *error);
 void renderer_destroy(struct renderer *renderer);
+/* Seconds by which the sign's time zone is ahead of UTC at a moment. For any thread. */
+int renderer_utc_offset_s(struct renderer *renderer, int64_t wall_s);
+/* As message_missing_glyphs(), for some text in the default font. For any thread. */
+json_t *renderer_missing_glyphs(struct renderer *renderer, const char *text);
 
 /*
  * `content` is a show command without the playlist's keys: "pages", or the keys of its only page,
@@ -34,23 +38,34 @@ json_t *message_content_from_text(const char *text);
 json_t *message_content_from_ppm(const void *bytes, size_t size);
 /* A new array of the characters that no font has, as strings; NULL when there are none. */
 json_t *message_missing_glyphs(const struct message *message);
+/* Roughly how much of the heap it took when it was created. */
+size_t message_memory_bytes(const struct message *message);
 
 /* Everything but the message that a picture depends on. */
 struct moment {
-	int64_t elapsed_ns; /* since the message came on; past one pass it starts over */
-	int64_t wall_ns;    /* since 1970 */
-	bool wall_known;    /* false until the system's clock has been set */
-	bool alone;         /* nothing else will follow, so a single still page never leaves */
-	json_t *vars;       /* names to strings; not changed while in use */
-	uint64_t seed;
-	/* On the monotonic clock. A zone that would overrun it keeps its last picture; 0 for none.
+	/*
+	 * Since the message came on; past one pass it starts over. While `alone`, this is real
+	 * time. Otherwise it counts earlier passes at their length with the present `vars`.
 	 */
+	int64_t elapsed_ns;
+	int64_t wall_ns; /* since 1970 */
+	bool wall_known; /* false until the system's clock has been set */
+	bool alone;      /* nothing else will follow, so a single page never leaves */
+	json_t *vars;    /* names to strings, or NULL; once passed, it is never changed */
+	uint64_t seed;
+	/* Monotonic. A zone that would overrun it keeps its last picture a while. 0 for none. */
 	int64_t deadline_ns;
 };
 
-/* How long one whole pass takes; TIME_NEVER where a page stops for good. Above zero. */
+/*
+ * How long one whole pass takes; TIME_NEVER where a page stops for good. Above zero. Any thread
+ * may call this while another draws, and so spare that one the layout of new values.
+ */
 int64_t message_pass_ns(struct message *message, json_t *vars);
 
-/* Paints all of `canvas`. Returns how long the picture holds, or TIME_NEVER. One thread at a time.
+/*
+ * Paints all of `canvas`. Returns how long the picture holds, or TIME_NEVER. One thread at a time.
+ * The picture depends on `moment` alone, except that pages and scrolling keep their place when
+ * `vars` change their length.
  */
 int64_t message_draw(struct message *message, const struct moment *moment, struct canvas *canvas);
