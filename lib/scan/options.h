@@ -16,7 +16,7 @@ enum backend_kind {
 
 struct scan_options {
 	enum backend_kind backend;
-	int max_visits;          /* to each row in a cycle; 1 is the classic scan */
+	int max_visits;          /* to each row in a cycle: 1 is the classic scan, 0 chooses */
 	double white_balance[3]; /* the share of full light for red, green and blue */
 	int cpu;                 /* the scan thread's core, or -1 to choose */
 	bool realtime;           /* ask for SCHED_FIFO, a core and locked memory */

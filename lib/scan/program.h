@@ -1,0 +1,49 @@
+/* One frame, prepared so that the scan thread only has to replay it. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+/*
+ * Shift a line, select a row, latch, and light it. Chips that take commands in place of planes
+ * would be steps with `latch_clocks` and no light, as the start-up words already are.
+ */
+struct scan_step {
+	uint32_t at_ns;	      /* from the start of the cycle; the shift begins no earlier */
+	uint32_t pulse_ticks; /* 0 for no light */
+	int16_t line;	      /* or STEP_NONE to only select the row */
+	int8_t row;	      /* or STEP_NONE to keep it */
+	uint8_t latch_clocks; /* the last columns, which are shifted with the latch already high */
+};
+
+#define STEP_NONE (-1)
+
+struct scan_program {
+	struct scan_step *steps;
+	size_t step_count;
+	/* A line has a run of `stride` bytes for each chain, in the format of pack.h. */
+	uint8_t *lines;
+	size_t stride, line_size, line_count;
+	int visits;
+
+	/* The same as a backend's own data stream, where it needs one. */
+	uint32_t *stream;
+	size_t stream_words, stream_capacity;
+	size_t *cuts; /* the words at which the stream may be cut in two, one after each step */
+};
+
+struct panel;
+
+/* Makes room, with black lines and no steps. */
+void program_init(struct scan_program *program, const struct panel *panel, size_t max_steps,
+		  size_t line_count);
+void program_finish(struct scan_program *program);
+
+static inline uint8_t *program_line(const struct scan_program *program, int line)
+{
+	return program->lines + (size_t)line * program->line_size;
+}
+
+/* Programs without light: the chips' start-up words, and black into every latch. */
+void program_init_chip_start(struct scan_program *program, const struct panel *panel);
+void program_init_black(struct scan_program *program, const struct panel *panel);

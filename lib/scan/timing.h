@@ -1,0 +1,40 @@
+/* What a backend's work costs, as the scheduler needs to know it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/util.h"
+
+/* Column drivers want 50 ns of output-enable, and a clock of 20 ns levels with room for cables. */
+#define MIN_PULSE_NS 50
+#define MIN_COLUMN_NS 60
+#define MIN_LEVEL_NS 20
+#define MIN_SETUP_NS 10
+
+struct scan_timing {
+	double tick_ns; /* pulses are whole numbers of these */
+	int min_pulse_ticks;
+	int64_t shift_ns;      /* one line */
+	int64_t step_ns;       /* latching a line, and starting and ending its pulse */
+	int64_t select_ns;     /* sending a row address */
+	int64_t settle_ns;     /* dark after that */
+	int64_t chip_start_ns; /* the chips' start-up words */
+	bool overlap;	       /* a line is shifted while the one before is lit */
+	bool settles_in_shift; /* a row can change, and settle, in the middle of a shift */
+	double margin;	       /* the share of a cycle kept free for what was not measured */
+};
+
+/* From the start of one pulse to the earliest start of the next. */
+static inline int64_t timing_step_ns(const struct scan_timing *timing, uint32_t pulse_ticks,
+				     bool then_changes_row)
+{
+	int64_t pulse_ns = (int64_t)(pulse_ticks * timing->tick_ns) + 1;
+	int64_t settle_ns = then_changes_row ? timing->settle_ns : 0;
+	int64_t fixed_ns = timing->step_ns + (then_changes_row ? timing->select_ns : 0);
+	if (!timing->overlap)
+		return fixed_ns + pulse_ns + MAX(timing->shift_ns, settle_ns);
+	if (timing->settles_in_shift)
+		return fixed_ns + MAX(timing->shift_ns, pulse_ns + settle_ns);
+	return fixed_ns + MAX(timing->shift_ns, pulse_ns) + settle_ns;
+}
