@@ -16,6 +16,9 @@
 #define SOFT_HYPHEN 0xad
 #define FIRST_MARK 0x300
 #define FIRST_RIGHT_TO_LEFT 0x590
+#define FIRST_EMOJI 0x1f1e6
+#define LAST_EMOJI 0x1faff
+#define AN_IDEOGRAPH 0x4e00
 
 static void skip_spent_runs(const struct piece *piece, struct text_cursor *cursor)
 {
@@ -124,14 +127,17 @@ static enum piece_end read_letters(struct piece *piece)
 
 static void find_breaks(struct piece *piece)
 {
-	char *after = alloc_zeroed(piece->character_count, 1);
-	set_linebreaks_utf32(piece->characters, piece->character_count, NULL, after);
-	piece->letters[0].may_break_before = true;
-	for (size_t i = 1; i < piece->letter_count; i++) {
-		struct letter *letter = &piece->letters[i];
-		letter->may_break_before = after[letter->first_character - 1] != LINEBREAK_NOBREAK;
+	utf32_t *bases = alloc_zeroed(piece->letter_count, sizeof(*bases));
+	for (size_t i = 0; i < piece->letter_count; i++) {
+		uint32_t base = piece->characters[piece->letters[i].first_character];
+		/* Emoji break like ideographs. libunibreak 1 does not know so, and aborts on flags. */
+		bases[i] = base >= FIRST_EMOJI && base <= LAST_EMOJI ? AN_IDEOGRAPH : base;
 	}
-	free(after);
+	char after[PIECE_LETTER_LIMIT];
+	set_linebreaks_utf32(bases, piece->letter_count, NULL, after);
+	free(bases);
+	for (size_t i = 0; i < piece->letter_count; i++)
+		piece->letters[i].may_break_before = i == 0 || after[i - 1] != LINEBREAK_NOBREAK;
 }
 
 /* Leaves the last word, which may be incomplete, and the spaces before it to the next piece. */
