@@ -1,0 +1,67 @@
+#include "sign/command.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/decode.h"
+#include "base/file.h"
+#include "base/parse.h"
+#include "image/ppm.h"
+#include "render/message.h"
+
+/* Room for a picture of 1920x1080. */
+#define PICTURE_MAX_BYTES ((size_t)8 << 20)
+#define WHITE_SPACE " \t\n"
+
+json_t *command_from_text(const char *text)
+{
+	return message_content_from_text(text);
+}
+
+/* A brace alone does not tell: "{braces}" is text that someone may want to show. */
+static bool is_json(const char *text)
+{
+	text += strspn(text, WHITE_SPACE);
+	return *text == '{' && text[1 + strspn(text + 1, WHITE_SPACE)] == '"';
+}
+
+json_t *command_from_bytes(const char *bytes, size_t size, const char *encoding,
+			   struct error *error)
+{
+	bool picture = ppm_detect(bytes, size);
+	size_t limit = picture ? PICTURE_MAX_BYTES : COMMAND_MAX_BYTES;
+	if (size > limit) {
+		error_set(error, ERROR_TOO_LARGE, "larger than the limit of %zu MiB", limit >> 20);
+		return NULL;
+	}
+	if (picture)
+		return message_content_from_ppm(bytes, size);
+
+	char *text = decode_text(bytes, size, encoding, error);
+	if (!text)
+		return NULL;
+	json_t *command = is_json(text) ? parse_json(text, error) : command_from_text(text);
+	free(text);
+	return command;
+}
+
+json_t *command_from_file(const char *path, const char *encoding, struct error *error)
+{
+	size_t size;
+	char *bytes = file_read(path, PICTURE_MAX_BYTES, &size, error);
+	if (!bytes)
+		return NULL;
+	json_t *command = command_from_bytes(bytes, size, encoding, error);
+	free(bytes);
+	if (!command)
+		error_prefix(error, "%s", path);
+	return command;
+}
+
+const char *command_name(const json_t *command)
+{
+	const json_t *name = json_object_get(command, "cmd");
+	if (!name)
+		return "show";
+	return json_is_string(name) ? json_string_value(name) : "";
+}

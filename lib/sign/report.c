@@ -1,0 +1,165 @@
+/* The commands that only ask. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "base/util.h"
+#include "sign/state.h"
+
+json_t *report_number(double number)
+{
+	return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
+}
+
+static json_t *report_seconds(int64_t duration_ns)
+{
+	return report_number(round((double)duration_ns / NS_PER_MS) / 1000);
+}
+
+struct usage report_usage(struct sign *sign, const char *except)
+{
+	struct usage live = {0}, stored = {0};
+	size_t count;
+	struct entry **entries = sign_entries(sign, &count);
+	for (size_t i = 0; i < count; i++) {
+		if (strcmp(entries[i]->id, except) == 0)
+			continue;
+		live.messages++;
+		live.content_bytes += entries[i]->content_bytes;
+		live.memory_bytes += entries[i]->memory_bytes;
+	}
+	free((void *)entries);
+
+	for (const struct record *record = sign->shelf.first; record; record = record->next) {
+		if (strcmp(record->id, except) == 0)
+			continue;
+		stored.messages++;
+		stored.content_bytes += record->content_bytes;
+	}
+	return (struct usage){MAX(live.messages, stored.messages),
+			      MAX(live.content_bytes, stored.content_bytes), live.memory_bytes};
+}
+
+/* What changes with time, noted under the lock so that the reply is built without it. */
+struct glance {
+	const struct entry *entry;
+	const char *state;
+	int passes;
+	int64_t left_ns;
+};
+
+static struct glance *glance_at_all(struct sign *sign, size_t *count)
+{
+	const struct playlist *playlist = &sign->playlist;
+	pthread_mutex_lock(&sign->lock);
+	struct entry **entries = playlist_entries(playlist, count);
+	struct glance *glances = alloc_zeroed(*count, sizeof(*glances));
+	for (size_t i = 0; i < *count; i++) {
+		int64_t expiry_ns = playlist_expiry_ns(playlist, entries[i]);
+		glances[i] = (struct glance){
+			entries[i], playlist_state(playlist, entries[i]),
+			entries[i]->progress.passes,
+			expiry_ns == TIME_NEVER ? TIME_NEVER : expiry_ns - playlist->time_ns};
+	}
+	pthread_mutex_unlock(&sign->lock);
+	free((void *)entries);
+	return glances;
+}
+
+static json_t *describe(json_t *keys, const char *state, bool persists, const char *content)
+{
+	json_t *item = json_pack("{sO ss si sb}", "id", json_object_get(keys, "id"), "state", state,
+				 "priority", 0, "persist", persists);
+	json_object_update(item, keys);
+	if (content)
+		json_object_set_new(item, "content", json_loads(content, 0, NULL));
+	return item;
+}
+
+static json_t *describe_entry(const struct glance *glance, bool with_content)
+{
+	const struct entry *entry = glance->entry;
+	json_t *item = describe(entry->keys, glance->state, entry->record != 0,
+				with_content ? entry->content : NULL);
+	if (entry->pass_ns != TIME_NEVER)
+		json_object_set_new(item, "pass_s", report_seconds(entry->pass_ns));
+	if (entry->repeat)
+		json_object_set_new(item, "passes", json_integer(glance->passes));
+	if (glance->left_ns != TIME_NEVER)
+		json_object_set_new(item, "expires_in_s", report_seconds(glance->left_ns));
+	return item;
+}
+
+static json_t *describe_record(const struct record *record, bool with_content)
+{
+	json_t *item = describe(record->keys, record->failure ? "failed" : "stored", true,
+				with_content ? record->content : NULL);
+	if (record->failure)
+		json_object_set_new(item, "error", json_string(record->failure));
+	return item;
+}
+
+/* The playlist, then what only the shelf has; or the message `id` with its content. */
+static json_t *describe_messages(struct sign *sign, const char *id)
+{
+	size_t count;
+	struct glance *glances = glance_at_all(sign, &count);
+	json_t *items = json_array(), *listed = json_object();
+	for (size_t i = 0; i < count; i++) {
+		json_object_set_new(listed, glances[i].entry->id, json_true());
+		if (!id || strcmp(glances[i].entry->id, id) == 0)
+			json_array_append_new(items, describe_entry(&glances[i], id != NULL));
+	}
+	for (const struct record *record = sign->shelf.first; record; record = record->next) {
+		if (!json_object_get(listed, record->id) && (!id || strcmp(record->id, id) == 0))
+			json_array_append_new(items, describe_record(record, id != NULL));
+	}
+	json_decref(listed);
+	free(glances);
+	return items;
+}
+
+bool run_list(struct sign *sign, struct request *request, struct error *error)
+{
+	static const struct field fields[] = {
+		{.key = "id", .type = FIELD_STRING, .max = ID_MAX_BYTES},
+		{0},
+	};
+	const char *id = NULL;
+	if (!request_read(request, fields, (void *)&id, error))
+		return false;
+	json_t *messages = describe_messages(sign, id);
+	json_object_set_new(request->reply, "messages", messages);
+	if (id)
+		return json_array_size(messages) > 0 || show_not_found(sign, id, error);
+	json_object_set_new(request->reply, "vars", json_deep_copy(sign->vars));
+	return true;
+}
+
+bool run_status(struct sign *sign, struct request *request, struct error *error)
+{
+	if (!request_read(request, NULL, NULL, error))
+		return false;
+	pthread_mutex_lock(&sign->lock);
+	const struct entry *showing = sign->playlist.showing;
+	struct levels levels = sign->levels;
+	pthread_mutex_unlock(&sign->lock);
+
+	json_t *failed = json_array();
+	for (const struct record *record = sign->shelf.first; record; record = record->next) {
+		if (record->failure)
+			json_array_append_new(failed, json_string(record->id));
+	}
+	struct usage usage = report_usage(sign, "");
+	json_object_update_new(request->reply,
+			       json_pack("{ss? so sb sb s{sI sI sI so}}", "showing",
+					 showing ? showing->id : NULL, "brightness",
+					 report_number(levels.percent), "power", levels.on,
+					 "time_known", sign->calendar.known, "playlist", "messages",
+					 (json_int_t)usage.messages, "content_bytes",
+					 (json_int_t)usage.content_bytes, "memory_bytes",
+					 (json_int_t)usage.memory_bytes, "failed", failed));
+	return true;
+}

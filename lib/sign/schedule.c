@@ -1,0 +1,277 @@
+#include "sign/schedule.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "base/fields.h"
+#include "base/suggest.h"
+#include "base/util.h"
+
+#define ALL_WEEKDAYS 0x7f
+#define YEAR 10000 /* in a date written YYYYMMDD */
+
+struct window_keys {
+	json_t *days, *from, *to, *date, *first_date, *last_date;
+	double percent;
+};
+
+static const struct field window_fields[] = {
+	{FIELD(struct window_keys, days, FIELD_ANY)},
+	{FIELD(struct window_keys, from, FIELD_ANY)},
+	{FIELD(struct window_keys, to, FIELD_ANY)},
+	{FIELD(struct window_keys, date, FIELD_ANY)},
+	{FIELD(struct window_keys, first_date, FIELD_ANY)},
+	{FIELD(struct window_keys, last_date, FIELD_ANY)},
+	{0},
+};
+
+static const struct field percent_fields[] = {
+	{FIELD(struct window_keys, percent, FIELD_NUMBER), .max = 100},
+	{0},
+};
+
+/* Reads up to three numbers with `separator` between them. Returns how many, or 0. */
+static int read_numbers(json_t *value, char separator, int numbers[3])
+{
+	const char *text = json_is_string(value) ? json_string_value(value) : "";
+	for (int count = 0; count < 3; count++, text++) {
+		int digits = 0;
+		for (numbers[count] = 0; digits < 4 && isdigit((unsigned char)*text); digits++)
+			numbers[count] = numbers[count] * 10 + (*text++ - '0');
+		if (!digits || (*text && *text != separator))
+			return 0;
+		if (!*text)
+			return count + 1;
+	}
+	return 0;
+}
+
+static bool read_time(json_t *value, const char *place, int *second, struct error *error)
+{
+	if (!value)
+		return true;
+	int parts[3] = {0};
+	int count = read_numbers(value, ':', parts);
+	*second = parts[0] * 3600 + parts[1] * 60 + parts[2];
+	if (count < 2 || parts[1] > 59 || parts[2] > 59 || *second > SECONDS_PER_DAY)
+		return field_mismatch(value, place, "a time from \"00:00\" to \"24:00\"", error);
+	return true;
+}
+
+static int days_in_month(int year, int month)
+{
+	static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+	bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+	return days[month - 1] + (month == 2 && leap);
+}
+
+static bool read_date(json_t *value, const char *place, int *date, struct error *error)
+{
+	if (!value)
+		return true;
+	int parts[3] = {0};
+	int count = read_numbers(value, '-', parts);
+	/* The year 0 is a leap year, so "02-29" passes. */
+	int year = count == 3 ? parts[0] : 0, month = parts[count == 3],
+	    day = parts[1 + (count == 3)];
+	if (count < 2 || (count == 3 && year < 1970) || month < 1 || month > 12 || day < 1 ||
+	    day > days_in_month(year, month))
+		return field_mismatch(value, place,
+				      "a date such as \"2030-12-24\", or \"12-24\" for every year",
+				      error);
+	*date = year * YEAR + month * 100 + day;
+	return true;
+}
+
+static bool read_dates(const struct window_keys *keys, const char *path, struct window *window,
+		       struct error *error)
+{
+	if (keys->date && (keys->first_date || keys->last_date))
+		return error_set(error, ERROR_BAD_VALUE,
+				 "%s: give either \"date\" or \"first_date\" and \"last_date\"",
+				 path);
+	int first = 0, last = 0;
+	if (!read_date(keys->date, field_path_key(path, "date").text, &first, error))
+		return false;
+	last = first;
+	if (!read_date(keys->first_date, field_path_key(path, "first_date").text, &first, error) ||
+	    !read_date(keys->last_date, field_path_key(path, "last_date").text, &last, error))
+		return false;
+
+	window->yearly = first < YEAR && last < YEAR;
+	if (first && last && (first < YEAR) != (last < YEAR))
+		return error_set(error, ERROR_BAD_VALUE,
+				 "%s: give a year in both dates or in neither", path);
+	if (!window->yearly && last && last < first)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "%s: \"last_date\" is before \"first_date\"", path);
+	window->first_date = first;
+	window->last_date = last ? last : INT32_MAX;
+	return true;
+}
+
+static const char *const day_names[] = {"sunday",   "monday", "tuesday", "wednesday",
+					"thursday", "friday", "saturday"};
+
+static int find_weekday(const char *name, size_t length)
+{
+	for (int day = 0; day < 7 && length >= 3; day++) {
+		if (strncasecmp(name, day_names[day], length) == 0)
+			return day;
+	}
+	return -1;
+}
+
+/* One day, or a range such as "fri-mon". */
+static bool read_weekday(json_t *value, const char *place, unsigned *weekdays, struct error *error)
+{
+	if (!json_is_string(value))
+		return field_mismatch(value, place, "a day such as \"mon\" or \"mon-fri\"", error);
+	const char *name = json_string_value(value), *dash = strchr(name, '-');
+	int first = find_weekday(name, strcspn(name, "-"));
+	int last = dash ? find_weekday(dash + 1, strlen(dash + 1)) : first;
+	if (first < 0 || last < 0) {
+		struct suggestion suggestion = {.typed = name};
+		for (size_t day = 1; day <= LENGTH(day_names); day++)
+			suggestion_offer(&suggestion, day_names[day % 7]);
+		return error_set(error, ERROR_BAD_VALUE, "%s: unknown day \"%.60s\"; %s", place,
+				 name, suggestion_advice(&suggestion));
+	}
+	for (int day = first; day != last; day = (day + 1) % 7)
+		*weekdays |= 1U << day;
+	*weekdays |= 1U << last;
+	return true;
+}
+
+static bool read_weekdays(json_t *value, const char *place, unsigned *weekdays, struct error *error)
+{
+	*weekdays = value ? 0 : ALL_WEEKDAYS;
+	if (!json_is_array(value))
+		return !value || read_weekday(value, place, weekdays, error);
+	for (size_t i = 0; i < json_array_size(value); i++) {
+		if (!read_weekday(json_array_get(value, i), field_path_index(place, i).text,
+				  weekdays, error))
+			return false;
+	}
+	return *weekdays || error_set(error, ERROR_BAD_VALUE,
+				      "%s: names no day; leave it out for every day", place);
+}
+
+static bool read_window(json_t *object, const char *path, bool with_percent, struct window *window,
+			struct error *error)
+{
+	struct window_keys keys = {.percent = -1};
+	struct field_set sets[] = {{window_fields, &keys}, {percent_fields, &keys}};
+	int from_s = 0, to_s = SECONDS_PER_DAY;
+	if (!fields_read_sets(sets, with_percent ? 2 : 1, object, path, error) ||
+	    !read_weekdays(keys.days, field_path_key(path, "days").text, &window->weekdays,
+			   error) ||
+	    !read_time(keys.from, field_path_key(path, "from").text, &from_s, error) ||
+	    !read_time(keys.to, field_path_key(path, "to").text, &to_s, error) ||
+	    !read_dates(&keys, path, window, error))
+		return false;
+	if (from_s == SECONDS_PER_DAY)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "%s.from: the day is over at 24:00; it begins at \"00:00\"", path);
+	if (with_percent && keys.percent < 0)
+		return error_set(error, ERROR_BAD_VALUE, "%s: needs \"percent\"", path);
+	window->from_s = from_s;
+	window->length_s = to_s - from_s + (to_s <= from_s ? SECONDS_PER_DAY : 0);
+	window->percent = keys.percent;
+	return true;
+}
+
+bool schedule_read(struct schedule *schedule, json_t *value, bool with_percent, struct error *error)
+{
+	*schedule = (struct schedule){0};
+	if (!value || json_is_null(value))
+		return true;
+	bool single = json_is_object(value);
+	if (!single && !json_is_array(value))
+		return field_mismatch(value, "schedule",
+				      "a list such as [{\"from\": \"08:00\", \"to\": \"18:00\"}]",
+				      error);
+	size_t count = single ? 1 : json_array_size(value);
+	if (count > SCHEDULE_MAX_WINDOWS)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "schedule: has %zu windows; the limit is %d", count,
+				 SCHEDULE_MAX_WINDOWS);
+
+	struct window *windows = alloc_zeroed(count, sizeof(*windows));
+	for (size_t i = 0; i < count; i++) {
+		struct field_path path = field_path_index("schedule", i);
+		if (!read_window(single ? value : json_array_get(value, i),
+				 single ? "schedule" : path.text, with_percent, &windows[i],
+				 error)) {
+			free(windows);
+			return false;
+		}
+	}
+	*schedule = (struct schedule){windows, count};
+	return true;
+}
+
+void schedule_finish(struct schedule *schedule)
+{
+	free(schedule->windows);
+	*schedule = (struct schedule){0};
+}
+
+static bool opens_on(const struct window *window, int64_t day)
+{
+	time_t midnight = (time_t)(day * SECONDS_PER_DAY);
+	struct tm parts;
+	if (!gmtime_r(&midnight, &parts) || !(window->weekdays >> parts.tm_wday & 1))
+		return false;
+	int date = (parts.tm_mon + 1) * 100 + parts.tm_mday;
+	if (!window->yearly)
+		date += (parts.tm_year + 1900) * YEAR;
+	if (window->first_date > window->last_date) /* over the new year */
+		return date >= window->first_date || date <= window->last_date;
+	return date >= window->first_date && date <= window->last_date;
+}
+
+struct opening schedule_opening(const struct schedule *schedule, const struct calendar *calendar,
+				int64_t time_ns)
+{
+	if (!schedule->count || !calendar->known)
+		return OPENING_NONE;
+	int64_t local_s = calendar_local_s(calendar, calendar_wall_s(calendar, time_ns));
+	for (size_t i = 0; i < schedule->count; i++) {
+		const struct window *window = &schedule->windows[i];
+		int64_t since_s = local_s - window->from_s, day = since_s / SECONDS_PER_DAY;
+		if (since_s >= 0 && since_s % SECONDS_PER_DAY < window->length_s &&
+		    opens_on(window, day))
+			return (struct opening){(int)i, day};
+	}
+	return OPENING_NONE;
+}
+
+/* From 1 to a whole day. */
+static int seconds_until(int second_of_day, int64_t local_s)
+{
+	return SECONDS_PER_DAY -
+	       (int)((local_s + 2 * SECONDS_PER_DAY - second_of_day) % SECONDS_PER_DAY);
+}
+
+int64_t schedule_next_ns(const struct schedule *schedule, const struct calendar *calendar,
+			 int64_t time_ns)
+{
+	if (!schedule->count || !calendar->known)
+		return TIME_NEVER;
+	int64_t wall_s = calendar_wall_s(calendar, time_ns);
+	int64_t local_s = calendar_local_s(calendar, wall_s);
+	int delay_s = SECONDS_PER_DAY;
+	for (size_t i = 0; i < schedule->count; i++) {
+		const struct window *window = &schedule->windows[i];
+		int opens_s = seconds_until(window->from_s, local_s);
+		int closes_s = seconds_until(window->from_s + window->length_s, local_s);
+		delay_s = MIN(delay_s, MIN(opens_s, closes_s));
+	}
+	return calendar_time_ns(calendar, calendar_step_s(calendar, wall_s, delay_s));
+}

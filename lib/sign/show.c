@@ -1,0 +1,309 @@
+/* The commands that add and remove messages. */
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "base/suggest.h"
+#include "base/util.h"
+#include "sign/state.h"
+
+#define GREETING_ID "greeting"
+#define MAX_PRIORITY 1000
+#define FALLBACK_RANK (-4 * MAX_PRIORITY)
+#define MAX_TTL_S (10.0 * 366 * SECONDS_PER_DAY)
+
+struct show_keys {
+	const char *id;
+	int priority, repeat;
+	double ttl;
+	bool fallback;
+	json_t *schedule;
+};
+
+static const struct field show_fields[] = {
+	{FIELD(struct show_keys, id, FIELD_STRING), .max = ID_MAX_BYTES},
+	{FIELD(struct show_keys, priority, FIELD_INT), .min = -MAX_PRIORITY, .max = MAX_PRIORITY},
+	{FIELD(struct show_keys, repeat, FIELD_INT), .min = 1, .max = 1e6},
+	{FIELD(struct show_keys, ttl, FIELD_NUMBER), .min = 0.001, .max = MAX_TTL_S},
+	{FIELD(struct show_keys, fallback, FIELD_BOOL)},
+	{FIELD(struct show_keys, schedule, FIELD_ANY)},
+	{0},
+};
+
+/* The keys of a show command that are not its content. */
+static const char *const own_keys[] = {"cmd",    "persist", "vars",     "id",       "priority",
+				       "repeat", "ttl",     "fallback", "schedule", NULL};
+
+static bool check_id(const char *id, struct error *error)
+{
+	char printable[ID_MAX_BYTES + 1];
+	snprintf(printable, sizeof(printable), "%s", id);
+	error_make_printable(printable);
+	if (!*id || strcmp(printable, id) != 0)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "id: needs at least one character, and no control characters");
+	return true;
+}
+
+static bool read_keys(struct entry *entry, json_t *object, struct error *error)
+{
+	struct show_keys keys = {0};
+	if (!fields_read(show_fields, object, "", &keys, error))
+		return false;
+	if (!keys.id)
+		keys.id = keys.fallback ? "fallback" : "main";
+	if (!check_id(keys.id, error) ||
+	    !schedule_read(&entry->schedule, keys.schedule, false, error))
+		return false;
+	snprintf(entry->id, sizeof(entry->id), "%s", keys.id);
+	entry->rank = keys.priority + (keys.fallback ? FALLBACK_RANK : 0);
+	entry->repeat = keys.repeat;
+	entry->keys = json_deep_copy(object);
+	json_object_set_new(entry->keys, "id", json_string(entry->id));
+	return true;
+}
+
+/* Takes the message over from the entry of the same id where the content is the same. */
+static bool lay_out(struct sign *sign, struct entry *entry, json_t *content, struct error *error)
+{
+	pthread_mutex_lock(&sign->lock);
+	const struct entry *old = playlist_find(&sign->playlist, entry->id);
+	pthread_mutex_unlock(&sign->lock);
+	if (old && strcmp(old->content, entry->content) == 0)
+		entry->message = message_ref(old->message);
+	else
+		entry->message = message_create(sign->options.renderer, content, own_keys, error);
+	return entry->message != NULL;
+}
+
+static bool check_room(struct sign *sign, const struct entry *entry, struct error *error)
+{
+	struct usage usage = report_usage(sign, entry->id);
+	if (usage.messages >= SIGN_MAX_MESSAGES)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the playlist is full with %d messages; remove one, or use its id",
+				 SIGN_MAX_MESSAGES);
+	if (usage.content_bytes + entry->content_bytes > SIGN_MAX_CONTENT_BYTES)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the playlist would hold more than %zu MiB; remove a message",
+				 SIGN_MAX_CONTENT_BYTES >> 20);
+	if (usage.memory_bytes + entry->memory_bytes > SIGN_MAX_MEMORY_BYTES)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the playlist would take more than %zu MiB of memory; remove a "
+				 "message or shorten this one",
+				 SIGN_MAX_MEMORY_BYTES >> 20);
+	return true;
+}
+
+/* All the slow work, done without the lock. */
+static struct entry *prepare(struct sign *sign, json_t *keys, json_t *content, json_t *vars,
+			     struct error *error)
+{
+	struct entry *entry = alloc_zeroed(1, sizeof(*entry));
+	entry->content = shelf_spell(content);
+	entry->content_bytes = strlen(entry->content);
+	if (!read_keys(entry, keys, error) || !lay_out(sign, entry, content, error))
+		goto err_free_entry;
+	entry->pass_ns = message_pass_ns(entry->message, vars);
+	entry->memory_bytes = message_memory_bytes(entry->message);
+	if (!check_room(sign, entry, error))
+		goto err_free_entry;
+	return entry;
+
+err_free_entry:
+	entries_free(entry);
+	return NULL;
+}
+
+static void retire_greeting(struct sign *sign)
+{
+	if (sign->greeting)
+		playlist_remove(&sign->playlist, GREETING_ID);
+	sign->greeting = false;
+}
+
+/* Hands `entry` over to the playlist. It stays valid until the sign next catches up. */
+static void insert(struct sign *sign, struct entry *entry)
+{
+	double ttl_s = json_number_value(json_object_get(entry->keys, "ttl"));
+	pthread_mutex_lock(&sign->lock);
+	entry->expires_ns =
+		ttl_s > 0 ? sign->playlist.time_ns + llround(ttl_s * NS_PER_S) : TIME_NEVER;
+	playlist_put(&sign->playlist, entry);
+	if (strcmp(entry->id, GREETING_ID) == 0)
+		sign->greeting = false;
+	retire_greeting(sign);
+	pthread_mutex_unlock(&sign->lock);
+}
+
+static void mark_used(struct sign *sign, const struct request *request)
+{
+	sign->used = true;
+	sign->shelf.used |= request->persist;
+}
+
+static bool show(struct sign *sign, struct request *request, json_t *keys, json_t *content,
+		 json_t *changes, struct error *error)
+{
+	if (json_object_size(content) == 0)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "nothing to show; give \"text\" or \"pages\", or name a \"cmd\"");
+	struct vars_change vars;
+	if (!vars_prepare(sign, changes, request->persist, &vars, error))
+		return false;
+	struct entry *entry =
+		prepare(sign, keys, content, vars.live ? vars.live : sign->vars, error);
+	if (!entry) {
+		vars_abandon(&vars);
+		return false;
+	}
+
+	json_t *missing = message_missing_glyphs(entry->message);
+	if (missing)
+		json_object_set_new(request->reply, "missing_glyphs", missing);
+	if (entry->schedule.count && !sign->calendar.known)
+		json_object_set_new(request->reply, "note", json_string(NOTE_TIME_UNKNOWN));
+	vars_commit(sign, &vars);
+	insert(sign, entry);
+	mark_used(sign, request);
+	if (request->persist) {
+		struct record *record =
+			shelf_put(&sign->shelf, entry->id, entry->keys, entry->content);
+		entry->record = record->serial;
+		if (entry->expires_ns != TIME_NEVER && sign->calendar.known)
+			record->expires_ms =
+				(entry->expires_ns + sign->calendar.offset_ns) / NS_PER_MS;
+	}
+	return true;
+}
+
+bool run_show(struct sign *sign, struct request *request, struct error *error)
+{
+	json_t *keys = json_object(), *common = json_object();
+	json_t *content = json_copy(request->command);
+	for (const char *const *key = own_keys; *key; key++) {
+		json_t *value = json_object_get(request->command, *key);
+		if (value)
+			json_object_set(fields_find(show_fields, *key) ? keys : common, *key,
+					value);
+		json_object_del(content, *key);
+	}
+
+	static const struct field vars_field[] = {{.key = "vars", .type = FIELD_OBJECT}, {0}};
+	json_t *changes = NULL;
+	struct request rest = {.command = common, .reply = request->reply};
+	bool ok = request_read(&rest, vars_field, (void *)&changes, error) &&
+		  show(sign, &rest, keys, content, changes, error);
+	request->persist = rest.persist;
+	json_decref(content);
+	json_decref(common);
+	json_decref(keys);
+	return ok;
+}
+
+void show_restore(struct sign *sign, json_t *stored)
+{
+	json_t *keys = json_object_get(stored, "keys"),
+	       *content = json_object_get(stored, "content");
+	const char *id = json_string_value(json_object_get(keys, "id"));
+	if (!id || !json_is_object(content)) {
+		notes_add(sign->options.notes, "a stored message without id or content is dropped");
+		return;
+	}
+	char *text = shelf_spell(content);
+	struct record *record = shelf_put(&sign->shelf, id, keys, text);
+	free(text);
+	json_int_t expires_ms = json_integer_value(json_object_get(stored, "expires_ms"));
+	record->expires_ms = CLAMP(expires_ms, 0, TIME_NEVER / NS_PER_MS / 2);
+
+	struct error error;
+	struct entry *entry = prepare(sign, keys, content, sign->vars, &error);
+	if (!entry) {
+		record->failure = alloc_string(error.text);
+		notes_add(sign->options.notes,
+			  "the stored message \"%s\" is kept but cannot be shown: %s", id,
+			  error.text);
+		return;
+	}
+	entry->record = record->serial;
+	entry->expires_wall_ns = record->expires_ms * NS_PER_MS;
+	insert(sign, entry);
+}
+
+void sign_greet(struct sign *sign, const char *text, const struct sign_time *time)
+{
+	if (sign->used)
+		return;
+	sign_catch_up(sign, time);
+	json_t *keys = json_pack("{ss}", "id", GREETING_ID);
+	json_t *content = message_content_from_text(text);
+	struct error error;
+	struct entry *entry = prepare(sign, keys, content, sign->vars, &error);
+	if (entry) {
+		entry->rank = INT_MIN;
+		insert(sign, entry);
+		sign->greeting = true;
+	} else {
+		notes_add(sign->options.notes, "cannot show the greeting: %s", error.text);
+	}
+	json_decref(content);
+	json_decref(keys);
+}
+
+/* Removes the message `id`, or all. Returns whether there was any. */
+static bool take_out(struct sign *sign, const struct request *request, const char *id)
+{
+	pthread_mutex_lock(&sign->lock);
+	if (!request->persist) {
+		for (struct entry *entry = sign->playlist.first; entry; entry = entry->next)
+			entry->record = !id || strcmp(entry->id, id) == 0 ? 0 : entry->record;
+	}
+	size_t count = playlist_remove(&sign->playlist, id);
+	pthread_mutex_unlock(&sign->lock);
+	if (request->persist)
+		count += shelf_remove(&sign->shelf, id);
+	if (count || !id) {
+		sign->greeting = false;
+		mark_used(sign, request);
+	}
+	return count > 0;
+}
+
+bool show_not_found(struct sign *sign, const char *id, struct error *error)
+{
+	struct suggestion suggestion = {.typed = id};
+	size_t count;
+	struct entry **entries = sign_entries(sign, &count);
+	for (size_t i = 0; i < count; i++)
+		suggestion_offer(&suggestion, entries[i]->id);
+	free((void *)entries);
+	return error_set(error, ERROR_NOT_FOUND, "id: there is no message \"%s\"; %s", id,
+			 count ? suggestion_advice(&suggestion) : "the playlist is empty");
+}
+
+bool run_remove(struct sign *sign, struct request *request, struct error *error)
+{
+	static const struct field fields[] = {
+		{FIELD(struct show_keys, id, FIELD_STRING), .max = ID_MAX_BYTES},
+		{0},
+	};
+	struct show_keys keys = {0};
+	if (!request_read(request, fields, &keys, error))
+		return false;
+	if (!keys.id)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "remove needs an \"id\"; \"clear\" removes every message");
+	return take_out(sign, request, keys.id) || show_not_found(sign, keys.id, error);
+}
+
+bool run_clear(struct sign *sign, struct request *request, struct error *error)
+{
+	if (!request_read(request, NULL, NULL, error))
+		return false;
+	take_out(sign, request, NULL);
+	return true;
+}

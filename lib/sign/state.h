@@ -1,0 +1,118 @@
+/* What the files of this folder share about a sign. */
+#pragma once
+
+#include <pthread.h>
+
+#include "base/fields.h"
+#include "sign/playlist.h"
+#include "sign/shelf.h"
+#include "sign/sign.h"
+
+#define SIGN_MAX_MESSAGES 1000
+#define SIGN_MAX_CONTENT_BYTES ((size_t)16 << 20)
+#define SIGN_MAX_MEMORY_BYTES ((size_t)128 << 20)
+#define NOTE_TIME_UNKNOWN "the sign's clock is not set; schedules wait until it is"
+
+/* Brightness or power: a value set by hand, and a schedule. */
+struct dial {
+	double value; /* percent, or 0 and 1 */
+	struct schedule schedule;
+	json_t *windows;        /* the schedule as it was sent, or NULL */
+	int64_t manual_until_s; /* the wall time up to which the value overrules the schedule */
+};
+
+struct levels {
+	double percent;
+	bool on;
+};
+
+struct sign {
+	struct sign_options options;
+
+	/*
+	 * Guards the next group. Only the commands' thread writes `calendar`, the dials and `vars`
+	 * or frees an entry, so it may read those without the lock.
+	 */
+	pthread_mutex_t lock;
+	struct calendar calendar;
+	struct playlist playlist;
+	struct dial brightness, power;
+	struct levels levels;
+	int64_t levels_ns; /* until when they hold */
+	json_t *vars;      /* replaced, never changed */
+
+	struct shelf shelf;
+	struct levels announced;
+	bool clock_changed; /* since the last tick */
+	bool used;          /* as on the shelf, but counting what was not stored */
+	bool greeting;      /* it is in the playlist */
+};
+
+/* One command on its way. */
+struct request {
+	json_t *command;
+	bool persist;
+	json_t *reply;
+};
+
+/* Checks all, then changes the sign and, if the request persists, the shelf. */
+typedef bool command_handler(struct sign *sign, struct request *request, struct error *error);
+
+/* sign.c */
+
+/* Takes the time from `time` and frees the entries that have gone. */
+void sign_catch_up(struct sign *sign, const struct sign_time *time);
+/* The playlist's entries in order, valid until the sign next catches up. The caller frees. */
+struct entry **sign_entries(struct sign *sign, size_t *count);
+/* Under the lock, after a change to a dial or the calendar. */
+void sign_update_levels(struct sign *sign);
+
+/* run.c */
+
+/* Reads the keys that every command has, and those of `fields`. */
+bool request_read(struct request *request, const struct field *fields, void *target,
+		  struct error *error);
+
+/* show.c */
+
+command_handler run_show, run_remove, run_clear;
+/* Fails with ERROR_NOT_FOUND and the nearest id. */
+bool show_not_found(struct sign *sign, const char *id, struct error *error);
+/* Puts one item of the stored "messages" on the shelf and, if it loads, in the playlist. */
+void show_restore(struct sign *sign, json_t *stored);
+
+/* vars.c */
+
+command_handler run_set;
+
+/* New variables, checked but not yet in force. */
+struct vars_change {
+	json_t *live, *stored; /* NULL for no change */
+};
+
+bool vars_prepare(struct sign *sign, json_t *changes, bool persist, struct vars_change *change,
+		  struct error *error);
+/* Both release the change. */
+void vars_commit(struct sign *sign, struct vars_change *change);
+void vars_abandon(struct vars_change *change);
+
+/* dial.c */
+
+command_handler run_brightness, run_power;
+void dials_restore(struct sign *sign, json_t *brightness, json_t *power);
+void dial_finish(struct dial *dial);
+/* Both dials' outcome at `time_ns`. */
+struct levels dials_read(const struct sign *sign, int64_t time_ns);
+
+/* report.c */
+
+command_handler run_list, run_status;
+/* A whole number where it is one, so that 50 does not read 50.0. */
+json_t *report_number(double number);
+
+struct usage {
+	size_t messages, content_bytes, memory_bytes;
+};
+
+/* What the playlist or the shelf holds, whichever is more, leaving out the message `except`. */
+struct usage report_usage(struct sign *sign, const char *except);

@@ -1,0 +1,161 @@
+/* The variables that live fields show. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "sign/state.h"
+
+#define MAX_VARS 1000
+#define MAX_NAME_BYTES 64
+#define MAX_VALUE_BYTES 16384
+#define MAX_TOTAL_BYTES ((size_t)1 << 20)
+
+static bool change_one(json_t *vars, const char *name, json_t *value, struct error *error)
+{
+	struct field_path place = field_path_key("vars", name);
+	if (!*name || strlen(name) > MAX_NAME_BYTES)
+		return error_set(error, ERROR_BAD_VALUE, "%s: a name has from 1 to %d bytes",
+				 place.text, MAX_NAME_BYTES);
+	if (json_string_length(value) > MAX_VALUE_BYTES)
+		return error_set(error, ERROR_TOO_LARGE, "%s: has %zu bytes; the limit is %d",
+				 place.text, json_string_length(value), MAX_VALUE_BYTES);
+
+	if (json_is_null(value))
+		json_object_del(vars, name);
+	else if (json_is_string(value))
+		json_object_set_new(vars, name, json_copy(value));
+	else if (json_is_integer(value))
+		json_object_set_new(
+			vars, name,
+			json_sprintf("%" JSON_INTEGER_FORMAT, json_integer_value(value)));
+	else if (json_is_real(value))
+		json_object_set_new(vars, name, json_sprintf("%.15g", json_real_value(value)));
+	else
+		return field_mismatch(value, place.text, "text, a number, or null to remove it",
+				      error);
+	return true;
+}
+
+static bool check_totals(json_t *vars, struct error *error)
+{
+	size_t bytes = 0;
+	const char *name;
+	json_t *value;
+	json_object_foreach (vars, name, value)
+		bytes += json_string_length(value);
+	if (json_object_size(vars) > MAX_VARS || bytes > MAX_TOTAL_BYTES)
+		return error_set(
+			error, ERROR_TOO_LARGE,
+			"vars: the limit is %d variables and %zu MiB in all; null removes one",
+			MAX_VARS, MAX_TOTAL_BYTES >> 20);
+	return true;
+}
+
+/* A deep copy, because the drawing thread may be letting go of the old values. */
+static json_t *merge(json_t *vars, json_t *changes, struct error *error)
+{
+	json_t *merged = json_deep_copy(vars);
+	const char *name;
+	json_t *value;
+	json_object_foreach (changes, name, value) {
+		if (!change_one(merged, name, value, error))
+			goto err_free_merged;
+	}
+	if (check_totals(merged, error))
+		return merged;
+
+err_free_merged:
+	json_decref(merged);
+	return NULL;
+}
+
+bool vars_prepare(struct sign *sign, json_t *changes, bool persist, struct vars_change *change,
+		  struct error *error)
+{
+	*change = (struct vars_change){0};
+	if (!changes)
+		return true;
+	change->live = merge(sign->vars, changes, error);
+	if (change->live && persist)
+		change->stored = merge(sign->shelf.vars, changes, error);
+	if (change->live && (change->stored || !persist))
+		return true;
+	vars_abandon(change);
+	return false;
+}
+
+void vars_abandon(struct vars_change *change)
+{
+	json_decref(change->live);
+	json_decref(change->stored);
+	*change = (struct vars_change){0};
+}
+
+/* Text of another length makes a pass of another length, which takes a layout to learn. */
+static void put_in_force(struct sign *sign, json_t *vars)
+{
+	size_t count;
+	struct entry **entries = sign_entries(sign, &count);
+
+	int64_t *passes_ns = alloc_zeroed(count, sizeof(*passes_ns));
+	for (size_t i = 0; i < count; i++) {
+		passes_ns[i] = message_pass_ns(entries[i]->message, vars);
+		entries[i]->memory_bytes = message_memory_bytes(entries[i]->message);
+	}
+
+	pthread_mutex_lock(&sign->lock);
+	for (size_t i = 0; i < count; i++)
+		entry_set_pass(entries[i], passes_ns[i]);
+	json_decref(sign->vars);
+	sign->vars = vars;
+	pthread_mutex_unlock(&sign->lock);
+	free(passes_ns);
+	free((void *)entries);
+}
+
+void vars_commit(struct sign *sign, struct vars_change *change)
+{
+	if (change->stored) {
+		json_decref(sign->shelf.vars);
+		sign->shelf.vars = change->stored;
+	}
+	if (change->live)
+		put_in_force(sign, change->live);
+	*change = (struct vars_change){0};
+}
+
+static void report_missing_glyphs(struct sign *sign, json_t *changes, json_t *reply)
+{
+	char *text = NULL;
+	size_t size = 0, capacity = 0;
+	const char *name;
+	json_t *value;
+	json_object_foreach (changes, name, value) {
+		if (!json_is_string(value))
+			continue;
+		text = alloc_grow(text, &capacity, size + json_string_length(value) + 2, 1);
+		size += snprintf(text + size, capacity - size, "%s ", json_string_value(value));
+	}
+	json_t *missing = text ? renderer_missing_glyphs(sign->options.renderer, text) : NULL;
+	if (missing)
+		json_object_set_new(reply, "missing_glyphs", missing);
+	free(text);
+}
+
+bool run_set(struct sign *sign, struct request *request, struct error *error)
+{
+	static const struct field fields[] = {{.key = "vars", .type = FIELD_OBJECT}, {0}};
+	json_t *changes = NULL;
+	if (!request_read(request, fields, (void *)&changes, error))
+		return false;
+	if (!changes)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "set needs \"vars\", such as {\"gate\": \"B12\"}");
+	struct vars_change change;
+	if (!vars_prepare(sign, changes, request->persist, &change, error))
+		return false;
+	vars_commit(sign, &change);
+	report_missing_glyphs(sign, changes, request->reply);
+	return true;
+}
