@@ -287,6 +287,7 @@ void playlist_advance(struct playlist *playlist, int64_t time_ns)
 		int64_t step_ns = CLAMP(next_ns, playlist->time_ns, time_ns) - playlist->time_ns;
 		playlist->time_ns += step_ns;
 		if (playlist->showing) {
+			playlist->showing->progress.shown_ns += step_ns;
 			playlist->showing->progress.offset_ns += step_ns;
 			playlist->showing->progress.awaited_ns += playlist->rivals ? step_ns : 0;
 		}
@@ -297,10 +298,12 @@ void playlist_advance(struct playlist *playlist, int64_t time_ns)
 void playlist_moment(const struct playlist *playlist, struct moment *moment)
 {
 	const struct entry *entry = playlist->showing;
-	moment->elapsed_ns =
-		entry->progress.turn_passes * entry->pass_ns + entry->progress.offset_ns;
+	const struct progress *progress = &entry->progress;
 	/* A page that has stood for several passes must not enter again because a rival came. */
-	moment->alone = !entry->repeat && (!playlist->rivals || entry->progress.turn_passes > 0);
+	moment->alone = !entry->repeat && (!playlist->rivals || progress->turn_passes > 0);
+	moment->elapsed_ns = moment->alone
+				     ? progress->shown_ns
+				     : progress->turn_passes * entry->pass_ns + progress->offset_ns;
 }
 
 const char *playlist_state(const struct playlist *playlist, const struct entry *entry)

@@ -13,6 +13,7 @@
 struct progress {
 	bool has_turn;       /* among those of its rank; it keeps it while outranked */
 	bool started;        /* it has been on the panel in this turn */
+	int64_t shown_ns;    /* in this turn */
 	int64_t offset_ns;   /* into the present pass */
 	int64_t turn_passes; /* whole passes in this turn */
 	int64_t awaited_ns;  /* for how much of this turn others have waited */
