@@ -1,6 +1,7 @@
 /* Finds what on this computer would disturb the panel. */
 #pragma once
 
+#include "host/findings.h"
 #include "host/model.h"
 #include "panel/panel.h"
 
@@ -15,3 +16,7 @@ struct host_use {
 
 /* Fails on the first problem that rules out scanning, with its fix. Lesser ones become notes. */
 bool host_check(const struct host_use *use, const struct notes *notes, struct error *error);
+/* Adds every problem, fatal or not. */
+void host_examine(const struct host_use *use, struct findings *findings);
+/* Adds what stands in the way of taking messages from the serial port `device`. */
+void host_examine_serial(const struct host_use *use, const char *device, struct findings *findings);

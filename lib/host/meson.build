@@ -1,1 +1,1 @@
-lib_sources += files('model.c', 'system.c')
+lib_sources += files('checks.c', 'conflicts.c', 'findings.c', 'model.c', 'system.c')

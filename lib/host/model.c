@@ -57,12 +57,6 @@ static const struct soc *find_soc(const char *root)
 	return found;
 }
 
-static uint32_t cell(const char *bytes, size_t index)
-{
-	const unsigned char *at = (const unsigned char *)bytes + 4 * index;
-	return (uint32_t)at[0] << 24 | (uint32_t)at[1] << 16 | (uint32_t)at[2] << 8 | at[3];
-}
-
 /* A range is a bus address, a CPU address and a size. The Pi 4's CPU address takes two cells. */
 static uint64_t find_peripherals(const char *root, enum host_soc soc)
 {
@@ -70,11 +64,11 @@ static uint64_t find_peripherals(const char *root, enum host_soc soc)
 	char *ranges = read_property(root, "soc/ranges", &size);
 	uint64_t base = 0;
 	for (size_t at = 0; ranges && !base && at + cells <= size / 4; at += cells) {
-		if (cell(ranges, at) != BUS_BASE)
+		if (system_cell(ranges, at) != BUS_BASE)
 			continue;
-		base = cell(ranges, at + 1);
+		base = system_cell(ranges, at + 1);
 		if (cells == 4)
-			base = base << 32 | cell(ranges, at + 2);
+			base = base << 32 | system_cell(ranges, at + 2);
 	}
 	free(ranges);
 	return base;

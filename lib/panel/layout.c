@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "base/decode.h"
 #include "base/fields.h"
+#include "base/parse.h"
 #include "base/util.h"
 
 #define MAX_FILE_BYTES (1 << 20)
@@ -169,16 +169,11 @@ static bool read_object(struct layout *layout, json_t *object, const char *path,
 
 static bool read_file(struct layout *layout, const char *file, struct error *error)
 {
-	char *text = decode_file(file, MAX_FILE_BYTES, NULL, error);
-	if (!text)
+	json_t *object = parse_json_file(file, MAX_FILE_BYTES, error);
+	if (!object)
 		return false;
-	json_error_t broken;
-	json_t *object = json_loads(text, JSON_REJECT_DUPLICATES, &broken);
-	bool ok =
-		object ? read_object(layout, object, "", error)
-		       : error_set(error, ERROR_BAD_JSON, "line %d: %s", broken.line, broken.text);
+	bool ok = read_object(layout, object, "", error);
 	json_decref(object);
-	free(text);
 	return ok || error_prefix(error, "%s", file);
 }
 
