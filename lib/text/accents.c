@@ -171,7 +171,7 @@ struct glyph *accents_compose(struct glyph *base, uint32_t codepoint, int ascent
 	}
 	if (recipe.dot) {
 		bool descends = base->height > base->top; /* a "y" has its dot beside the tail */
-		int x = descends ? base->width : (base->width - unit + 1) / 2;
+		int x = descends ? base->width : (base->width - unit) / 2;
 		int y = descends ? MAX(base->height - unit, 0) : base->height + (descent > unit);
 		fill(whole, margin + x, margin + y, unit, unit);
 	}

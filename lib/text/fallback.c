@@ -34,12 +34,12 @@ static const struct script_font {
 	{"Ethiopic", HB_SCRIPT_ETHIOPIC, false},  {"Georgian", HB_SCRIPT_GEORGIAN, false},
 	{"Gujarati", HB_SCRIPT_GUJARATI, true},   {"Gurmukhi", HB_SCRIPT_GURMUKHI, true},
 	{"Hebrew", HB_SCRIPT_HEBREW, false},      {"Kannada", HB_SCRIPT_KANNADA, true},
-	{"Khmer", HB_SCRIPT_KHMER, true},         {"Lao", HB_SCRIPT_LAO, false},
+	{"Khmer", HB_SCRIPT_KHMER, true},         {"Lao", HB_SCRIPT_LAO, true},
 	{"Malayalam", HB_SCRIPT_MALAYALAM, true}, {"Myanmar", HB_SCRIPT_MYANMAR, true},
 	{"Oriya", HB_SCRIPT_ORIYA, true},         {"Sinhala", HB_SCRIPT_SINHALA, true},
 	{"Syriac", HB_SCRIPT_SYRIAC, true},       {"Tamil", HB_SCRIPT_TAMIL, true},
 	{"Telugu", HB_SCRIPT_TELUGU, true},       {"Thaana", HB_SCRIPT_THAANA, true},
-	{"Thai", HB_SCRIPT_THAI, false},          {"CJK", HB_SCRIPT_HAN, false},
+	{"Thai", HB_SCRIPT_THAI, true},           {"CJK", HB_SCRIPT_HAN, false},
 	{"CJK", HB_SCRIPT_HIRAGANA, false},       {"CJK", HB_SCRIPT_KATAKANA, false},
 	{"CJK", HB_SCRIPT_HANGUL, false},
 };
@@ -147,9 +147,10 @@ bool face_for_style(struct fonts *fonts, const struct text_style *style, int lay
 	struct font_file *file = style->font ? fonts_file(fonts, style->font) : NULL;
 	if (file && file->kind == FONT_PIXEL_OUTLINE && !style->size)
 		size_px = MAX(size_px / PIXEL_OUTLINE_GRID, 1) * PIXEL_OUTLINE_GRID;
-	if (!make_face(fonts, style->font, size_px, style->size != 0, face) &&
-	    !default_face(fonts, size_px, face))
+	bool named = make_face(fonts, style->font, size_px, style->size != 0, face);
+	if (!named && !default_face(fonts, size_px, face))
 		return false;
+	face->is_default = !named;
 	set_weight(face, style->bold, style->wide);
 	face->smooth = style->smooth;
 	return true;
@@ -240,7 +241,7 @@ static bool wants_emoji(const uint32_t *characters, size_t count)
 static const struct script_font *find_script(uint32_t codepoint)
 {
 	hb_script_t script = hb_unicode_script(hb_unicode_funcs_get_default(), codepoint);
-	for (size_t i = 0; i < LENGTH(script_fonts); i++) {
+	for (size_t i = 0; script != HB_SCRIPT_LATIN && i < LENGTH(script_fonts); i++) {
 		if (script_fonts[i].script == script)
 			return &script_fonts[i];
 	}
@@ -254,13 +255,17 @@ bool face_for_letter(struct fonts *fonts, const struct face *primary, int room_p
 	struct quest quest = {fonts, primary, line_px, room_px, characters, count, face};
 	if (line_px >= EMOJI_FROM_PX && wants_emoji(characters, count) && try_emoji(&quest))
 		return true;
+
+	const struct script_font *script = find_script(characters[0]);
+	bool large = line_px >= OUTLINE_FROM_PX, low = room_px < PIXEL_OUTLINE_GRID;
+	/* The default bitmap fonts have Thai letters, but pile their marks onto each other. */
+	if (primary->is_default && !low && script && script->needs_tables &&
+	    try_script(&quest, script))
+		return true;
 	if (covers(&quest, primary->font)) {
 		*face = *primary;
 		return true;
 	}
-
-	const struct script_font *script = find_script(characters[0]);
-	bool large = line_px >= OUTLINE_FROM_PX, low = room_px < PIXEL_OUTLINE_GRID;
 	return try_bitmaps(&quest) ||
 	       (script && (large || script->needs_tables) && try_script(&quest, script)) ||
 	       ((large || low) &&

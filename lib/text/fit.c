@@ -15,7 +15,7 @@ int text_default_size(int width, int height)
 	int size = height / lines;
 	/* Wrapped lines should hold a long word: about nine letters. A single line scrolls. */
 	if (lines > 1 && width > 0)
-		size = MIN(size, MAX(width / 6, width < 48 ? 10 : READING_SIZE));
+		size = MIN(size, MAX(width / 6, width < 48 ? 8 : READING_SIZE));
 	return CLAMP(size, TEXT_SIZE_MIN, TEXT_SIZE_MAX);
 }
 

@@ -20,6 +20,7 @@ struct face {
 	uint8_t scale; /* magnification of a bitmap font; 1 for the others */
 	uint8_t bold_px;
 	bool wide, smooth;
+	bool is_default; /* nobody asked for this font by name */
 };
 
 struct glyph {

@@ -72,9 +72,9 @@ static void place_letter(struct line_builder *builder, const struct letter *lett
 		int extent = MAX(abs(glyph->left) + glyph->width + mark_edge_px(mark), advance);
 		marks->reach_px = MAX(marks->reach_px, abs(shaped->x) + extent);
 		if (glyph->height) {
-			builder->ascent = MAX(builder->ascent, shaped->y + glyph->top);
-			builder->descent =
-				MAX(builder->descent, glyph->height - glyph->top - shaped->y);
+			int top = shaped->y + glyph->top;
+			builder->ink_ascent = MAX(builder->ink_ascent, top);
+			builder->ink_descent = MAX(builder->ink_descent, glyph->height - top);
 		}
 	}
 }
@@ -128,11 +128,15 @@ static void close_line(struct line_builder *builder, uint32_t end, bool ends_pag
 		builder->ascent = builder->shaper->primary.ascent;
 		builder->descent = builder->shaper->primary.descent;
 	}
+	/* Ink that overhangs first moves the baseline, and only then makes the line higher. */
+	int height =
+		MAX(builder->ascent + builder->descent, builder->ink_ascent + builder->ink_descent);
+	int ascent = CLAMP(builder->ascent, builder->ink_ascent, height - builder->ink_descent);
 	struct text_line line = {
 		.start = builder->start,
 		.end = end,
-		.box = {0, builder->next_y, builder->width, builder->ascent + builder->descent},
-		.baseline = builder->next_y + builder->ascent,
+		.box = {0, builder->next_y, builder->width, height},
+		.baseline = builder->next_y + ascent,
 		.first_letter = builder->first_letter,
 		.letter_count = layout->letter_count - builder->first_letter,
 		.right_to_left = builder->piece->right_to_left,
@@ -160,6 +164,7 @@ static void close_line(struct line_builder *builder, uint32_t end, bool ends_pag
 	builder->start = end;
 	builder->first_letter = layout->letter_count;
 	builder->width = builder->ascent = builder->descent = 0;
+	builder->ink_ascent = builder->ink_descent = 0;
 	builder->has_word = false;
 }
 

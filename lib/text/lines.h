@@ -16,7 +16,9 @@ struct line_builder {
 
 	/* The line that is open. It may go on in the next piece. */
 	uint32_t start, first_letter;
-	int width, ascent, descent;
+	int width;
+	int ascent, descent;         /* of its fonts */
+	int ink_ascent, ink_descent; /* of its glyphs */
 	bool has_word;
 };
 

@@ -130,7 +130,8 @@ static void find_breaks(struct piece *piece)
 	utf32_t *bases = alloc_zeroed(piece->letter_count, sizeof(*bases));
 	for (size_t i = 0; i < piece->letter_count; i++) {
 		uint32_t base = piece->characters[piece->letters[i].first_character];
-		/* Emoji break like ideographs. libunibreak 1 does not know so, and aborts on flags. */
+		/* Emoji break like ideographs. libunibreak 1 does not know so, and aborts on flags.
+		 */
 		bases[i] = base >= FIRST_EMOJI && base <= LAST_EMOJI ? AN_IDEOGRAPH : base;
 	}
 	char after[PIECE_LETTER_LIMIT];

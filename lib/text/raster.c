@@ -80,7 +80,7 @@ static int32_t load_flags(const struct font_file *file, const struct face *face)
 		return FT_LOAD_COLOR;
 	if (file->kind == FONT_PIXEL_OUTLINE)
 		return FT_LOAD_NO_HINTING;
-	return face->smooth ? FT_LOAD_TARGET_LIGHT : FT_LOAD_TARGET_MONO;
+	return face->smooth ? FT_LOAD_FORCE_AUTOHINT : FT_LOAD_TARGET_MONO;
 }
 
 static struct glyph *load(struct font_file *file, const struct face *face, uint32_t index)

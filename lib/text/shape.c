@@ -1,5 +1,6 @@
 #include "text/shape.h"
 
+#include <hb-ot.h>
 #include <stdlib.h>
 
 #include "base/alloc.h"
@@ -181,7 +182,6 @@ static void fill_buffer(hb_buffer_t *buffer, const struct piece *piece, size_t f
 	const struct letter *head = &piece->letters[first], *tail = &piece->letters[end - 1];
 	uint32_t count = tail->first_character + tail->character_count - head->first_character;
 	hb_buffer_clear_contents(buffer);
-	hb_buffer_set_flags(buffer, HB_BUFFER_FLAG_REMOVE_DEFAULT_IGNORABLES);
 	hb_buffer_set_direction(buffer, head->level % 2 ? HB_DIRECTION_RTL : HB_DIRECTION_LTR);
 	hb_buffer_set_script(buffer, (hb_script_t)head->script);
 	/* With the whole piece as context, Arabic joins across a change of font or weight. */
@@ -228,6 +228,54 @@ static bool collect_glyphs(struct shaper *shaper, const struct source *source, s
 	return true;
 }
 
+/* The one ligature that Arabic cannot do without. The buffer runs from left to right. */
+static void join_lam_alef(const struct font_file *file, hb_buffer_t *buffer)
+{
+	/* Final alefs, and their ligatures with an initial lam; those with a medial one follow. */
+	static const uint32_t forms[][2] = {
+		{0xfe82, 0xfef5}, {0xfe84, 0xfef7}, {0xfe88, 0xfef9}, {0xfe8e, 0xfefb}};
+	uint32_t initial = font_file_index(file, 0xfedf), medial = font_file_index(file, 0xfee0);
+	unsigned count, kept = 0;
+	hb_glyph_info_t *infos = hb_buffer_get_glyph_infos(buffer, &count);
+	hb_glyph_position_t *positions = hb_buffer_get_glyph_positions(buffer, NULL);
+	for (unsigned i = 0; i < count; i++) {
+		uint32_t index = infos[i].codepoint;
+		bool is_lam = kept > 0 && index && (index == initial || index == medial);
+		for (size_t j = 0; is_lam && j < LENGTH(forms); j++) {
+			uint32_t both = font_file_index(file, forms[j][1] + (index != initial));
+			if (both &&
+			    infos[kept - 1].codepoint == font_file_index(file, forms[j][0])) {
+				infos[i].codepoint = both;
+				positions[i].x_advance =
+					hb_font_get_glyph_h_advance(file->shaper, both);
+				kept--;
+				break;
+			}
+		}
+		infos[kept] = infos[i];
+		positions[kept++] = positions[i];
+	}
+	hb_buffer_set_length(buffer, kept);
+}
+
+static void run_harfbuzz(const struct font_file *file, hb_buffer_t *buffer)
+{
+	hb_script_t script = hb_buffer_get_script(buffer);
+	hb_feature_t off = {.end = HB_FEATURE_GLOBAL_END};
+	/* Optional ligatures blur into one shape on LEDs, and could not appear letter by letter. */
+	if (script == HB_SCRIPT_LATIN)
+		off.tag = HB_TAG('l', 'i', 'g', 'a');
+	/* The ligatures that HarfBuzz 6 makes up for a font without tables garble whole words. */
+	bool plain_arabic = script == HB_SCRIPT_ARABIC &&
+			    (file->kind != FONT_OUTLINE ||
+			     !hb_ot_layout_has_substitution(hb_font_get_face(file->shaper)));
+	if (plain_arabic)
+		off.tag = HB_TAG('r', 'l', 'i', 'g');
+	hb_shape(file->shaper, buffer, &off, off.tag != 0);
+	if (plain_arabic)
+		join_lam_alef(file, buffer);
+}
+
 static bool shape_item(struct shaper *shaper, struct piece *piece, size_t first, size_t end,
 		       struct error *error)
 {
@@ -241,11 +289,8 @@ static bool shape_item(struct shaper *shaper, struct piece *piece, size_t first,
 	hb_font_set_funcs(file->shaper, shaper->functions, &source, NULL);
 	hb_font_set_scale(file->shaper, em_px * UNIT * (face->wide ? 2 : 1), em_px * UNIT);
 
-	/* Optional ligatures blur into one shape on LEDs, and could not appear letter by letter. */
-	static const hb_feature_t no_ligatures = {HB_TAG('l', 'i', 'g', 'a'), 0, 0, UINT_MAX};
 	fill_buffer(shaper->buffer, piece, first, end);
-	hb_shape(file->shaper, shaper->buffer, &no_ligatures,
-		 piece->letters[first].script == HB_SCRIPT_LATIN);
+	run_harfbuzz(file, shaper->buffer);
 	if (!collect_glyphs(shaper, &source, piece))
 		return error_set(error, ERROR_TOO_LARGE,
 				 "the glyphs of all messages need more than %d MiB; use smaller "
