@@ -100,6 +100,7 @@ static bool make_face(struct fonts *fonts, struct font *font, int size_px, bool 
 			   -source->size->metrics.descender / 64 * face->scale);
 	} else if (file->kind == FONT_COLOR) {
 		set_extent(face, size_px - size_px / 8, size_px / 8);
+		face->drop_px = face->descent;
 	} else {
 		long em = MAX(source->units_per_EM, 1);
 		set_extent(face, ((long)source->ascender * size_px + em / 2) / em,
@@ -131,7 +132,7 @@ static bool default_face(struct fonts *fonts, int line_px, struct face *face)
 
 	/* The em leaves room for a capital under two accents, which the font's own line does not.
 	 */
-	int em_px = line_px * 3 / 4;
+	int em_px = line_px * 3 / 4 - line_px / 32;
 	if (make_face(fonts, fonts_builtin(fonts, "DejaVuSans-Bold"), em_px, false, face)) {
 		set_extent(face, line_px - face->descent, face->descent);
 		return true;
@@ -199,7 +200,7 @@ static bool try_emoji(const struct quest *quest)
 	int size_px = MIN(line_px >= OUTLINE_FROM_PX ? line_px * 7 / 8 : line_px, quest->room_px);
 	if (!try_font(quest, "NotoColorEmoji", size_px, false))
 		return false;
-	quest->face->descent = (int16_t)(quest->primary->descent * size_px / line_px);
+	quest->face->drop_px = (int16_t)(quest->primary->descent * size_px / line_px);
 	return true;
 }
 
@@ -221,8 +222,13 @@ static bool try_unifont(const struct quest *quest)
 	int steps = MIN(MAX((quest->line_px + grid / 4) / grid, 1), quest->room_px / grid);
 	/* In a lower box it is shrunk until it rises no higher than the line: it rises 7/8 em. */
 	int size_px = steps ? steps * grid : MIN(quest->primary->ascent * 8 / 7, quest->room_px);
-	return try_font(quest, "unifont", size_px, !steps) ||
-	       try_font(quest, "unifont_upper", size_px, !steps);
+	if (!try_font(quest, "unifont", size_px, !steps) &&
+	    !try_font(quest, "unifont_upper", size_px, !steps))
+		return false;
+	/* It sinks where it would not fit in the box together with the line's descenders. */
+	int excess_px = quest->face->ascent + quest->primary->descent - quest->room_px;
+	quest->face->drop_px = (int16_t)CLAMP(excess_px, 0, size_px / 8);
+	return true;
 }
 
 static bool wants_emoji(const uint32_t *characters, size_t count)

@@ -9,8 +9,8 @@
 bool face_equal(const struct face *a, const struct face *b)
 {
 	return a->font == b->font && a->size == b->size && a->ascent == b->ascent &&
-	       a->descent == b->descent && a->scale == b->scale && a->bold_px == b->bold_px &&
-	       a->wide == b->wide && a->smooth == b->smooth;
+	       a->descent == b->descent && a->drop_px == b->drop_px && a->scale == b->scale &&
+	       a->bold_px == b->bold_px && a->wide == b->wide && a->smooth == b->smooth;
 }
 
 struct glyph *glyph_create(const struct glyph *like, int width, int height, int depth)

@@ -17,7 +17,8 @@ struct face {
 	struct font *font;
 	int16_t size; /* an outline font's em, a colour font's height, a bitmap font's strike */
 	int16_t ascent, descent;
-	uint8_t scale; /* magnification of a bitmap font; 1 for the others */
+	int16_t drop_px; /* below the baseline */
+	uint8_t scale;   /* magnification of a bitmap font; 1 for the others */
 	uint8_t bold_px;
 	bool wide, smooth;
 	bool is_default; /* nobody asked for this font by name */

@@ -125,20 +125,29 @@ static enum piece_end read_letters(struct piece *piece)
 	return PIECE_ENDS_TEXT;
 }
 
+/*
+ * Emoji break like ideographs. libunibreak 1 does not know so, and it aborts on flags and on
+ * U+FFFF, which it takes for the end of the text.
+ */
+static utf32_t break_like(uint32_t character)
+{
+	bool emoji = character >= FIRST_EMOJI && character <= LAST_EMOJI;
+	return emoji || character == 0xffff ? AN_IDEOGRAPH : character;
+}
+
 static void find_breaks(struct piece *piece)
 {
-	utf32_t *bases = alloc_zeroed(piece->letter_count, sizeof(*bases));
-	for (size_t i = 0; i < piece->letter_count; i++) {
-		uint32_t base = piece->characters[piece->letters[i].first_character];
-		/* Emoji break like ideographs. libunibreak 1 does not know so, and aborts on flags.
-		 */
-		bases[i] = base >= FIRST_EMOJI && base <= LAST_EMOJI ? AN_IDEOGRAPH : base;
-	}
-	char after[PIECE_LETTER_LIMIT];
-	set_linebreaks_utf32(bases, piece->letter_count, NULL, after);
+	/* A letter in front, because spaces at a piece's start follow a word of the one before. */
+	size_t count = piece->letter_count + 1;
+	utf32_t *bases = alloc_zeroed(count, sizeof(*bases));
+	bases[0] = 'a';
+	for (size_t i = 1; i < count; i++)
+		bases[i] = break_like(piece->characters[piece->letters[i - 1].first_character]);
+	char after[PIECE_LETTER_LIMIT + 1];
+	set_linebreaks_utf32(bases, count, NULL, after);
 	free(bases);
 	for (size_t i = 0; i < piece->letter_count; i++)
-		piece->letters[i].may_break_before = i == 0 || after[i - 1] != LINEBREAK_NOBREAK;
+		piece->letters[i].may_break_before = i == 0 || after[i] != LINEBREAK_NOBREAK;
 }
 
 /* Leaves the last word, which may be incomplete, and the spaces before it to the next piece. */

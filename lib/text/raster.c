@@ -97,7 +97,7 @@ static struct glyph *load(struct font_file *file, const struct face *face, uint3
 		int width = CLAMP(glyph->width * face->size / glyph->height, 1, 2 * face->size);
 		glyph = glyph_resample(glyph, width, face->size);
 		glyph->left = 0;
-		glyph->top = face->size - face->descent;
+		glyph->top = face->size;
 		glyph->advance = width + 1;
 	}
 	return glyph_crop(glyph);
@@ -122,5 +122,7 @@ struct glyph *raster_glyph(struct font_file *file, const struct face *face, uint
 
 	int scale = glyph ? face->scale : 1;
 	glyph = glyph ? glyph_embolden(glyph, face->bold_px) : make_box(face);
-	return glyph_magnify(glyph, face->wide ? 2 * scale : scale, scale);
+	glyph = glyph_magnify(glyph, face->wide ? 2 * scale : scale, scale);
+	glyph->top -= face->drop_px;
+	return glyph;
 }

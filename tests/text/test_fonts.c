@@ -105,9 +105,9 @@ static void an_outline_font_takes_its_size_as_the_em(void **state)
 
 static void a_legacy_font_gives_no_wrong_letters(void **state)
 {
-	/* This font has a Cyrillic letter where Unicode has "ñ". */
+	/* This font has a Cyrillic letter where Unicode has "ß". */
 	struct text_style legacy = STYLE(.font = find(state, "7x13-KOI8-R"));
-	struct canvas found = picture(state, "eñ", legacy), expected = picture(state, "eñ", PLAIN);
+	struct canvas found = picture(state, "eß", legacy), expected = picture(state, "eß", PLAIN);
 	assert_true(canvas_equal(&found, &expected));
 	canvas_finish(&found);
 	canvas_finish(&expected);

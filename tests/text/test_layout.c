@@ -120,11 +120,10 @@ static void wraps_long_text_greedily(void **state)
 
 static void default_fonts_are_crisp_and_hold_stacked_accents(void **state)
 {
-	static const int heights[] = {8, 10, 13, 16, 20, 24, 32, 48, 64, 128};
-	for (size_t i = 0; i < LENGTH(heights); i++) {
+	for (int height = 8; height <= 130; height++) {
 		struct canvas canvas = picture(state, "ẤẦẨẪẬẮẲẴẶẾỄỆỐỔỖỘỞỠỢỬỮỰỸỴấẫậẵặễệỗộữựỹỵỉịđ",
-					       STYLE(.size = heights[i]));
-		assert_in_range(canvas.height, heights[i] - 1, heights[i]);
+					       STYLE(.size = height));
+		assert_in_range(canvas.height, height * 5 / 6, height);
 		assert_int_equal(count_pixels(&canvas, WHITE) + count_pixels(&canvas, 0),
 				 canvas.width * canvas.height);
 		canvas_finish(&canvas);

@@ -140,7 +140,7 @@ static void fallback_shrinks_only_in_a_low_box(void **state)
 	for (int height = 8; height <= 16; height++) {
 		struct text_layout *layout =
 			lay_out(state, "Ag 國語", PLAIN, OPTIONS(.height = height));
-		assert_true(layout->height <= height + (height < 13));
+		assert_true(layout->height <= height);
 		assert_int_equal(text_layout_letter(layout, 3).width == 16, height == 16);
 		text_layout_destroy(layout);
 	}
@@ -150,6 +150,7 @@ static void any_characters_are_laid_out_whole(void **state)
 {
 	static const int blocks[] = {0,      0x300,  0x590,  0x600,  0x900,  0xe00,   0x1100,
 				     0x2000, 0x3000, 0xd7c0, 0xfe00, 0xff80, 0x1f1c0, 0x1f3c0};
+	text_layout_destroy(lay_out(state, "a\xef\xbf\xbf🇻 🇻🇳", PLAIN, OPTIONS(0)));
 	uint64_t seed = 0;
 	for (int round = 0; round < 150; round++) {
 		uint8_t text[400];
