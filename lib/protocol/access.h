@@ -29,7 +29,7 @@ bool access_allow(struct access *access, const char *network, struct error *erro
 /* The token is the file's one line, without the white space around it. Errors never quote it. */
 bool access_read_token(struct access *access, const char *path, struct error *error);
 
-/* Peers in `allow` are let in. The rest need the token; where there is none, only loopback is. */
+/* Peers in `allow` are let in. The rest need the token, and are refused where there is none. */
 enum access_verdict access_judge(const struct access *access, const struct endpoint *peer);
 /* Takes the same time whatever the token is. */
 bool access_token_matches(const struct access *access, const char *offered);

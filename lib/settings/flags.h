@@ -7,11 +7,20 @@
 
 /* A table ends with an entry without a key. */
 struct flag {
-	/* The key "token_file" is --token-file. A bool takes no value; strings point into argv. */
+	/*
+	 * The key "token_file" is --token-file. A bool takes no value, and a string points into
+	 * argv. An array gathers a repeated flag's strings, and is the caller's to release.
+	 */
 	struct field field;
 	const char *value_name; /* for the help, as in "FILE" */
 	char letter;            /* for -x, or 0 */
 };
+
+/* An entry: FLAG("FILE", 'o', FIELD(struct options, output, FIELD_STRING), .help = "...") */
+#define FLAG(value, short_name, ...) \
+	{ \
+		.field = {__VA_ARGS__}, .value_name = (value), .letter = (short_name) \
+	}
 
 /* A table (or NULL), and the struct that it fills. */
 struct flag_set {
@@ -26,3 +35,10 @@ struct flag_set {
 bool flags_take(const struct flag_set *sets, size_t count, bool partial, int *argc, char **argv,
 		struct error *error);
 void flags_print_help(const struct flag *flags, FILE *out);
+
+/* What every program can be asked, and the table for it. */
+struct questions {
+	bool help, version;
+};
+
+extern const struct flag flags_of_questions[];

@@ -5,31 +5,8 @@
 
 #include "panel/panel.h"
 #include "protocol/access.h"
-#include "protocol/endpoint.h"
 #include "scan/options.h"
-
-#define SETTINGS_DEFAULT_PORT 7575
-#define SETTINGS_MAX_LISTENERS 8
-#define SETTINGS_MAX_SERIAL_PORTS 8
-
-struct tcp_settings {
-	struct endpoint listen[SETTINGS_MAX_LISTENERS];
-	size_t listen_count;  /* 0 is off */
-	const char *encoding; /* NULL for UTF-8 */
-	int pause_ms;         /* of silence that ends plain text */
-	int idle_timeout_s;   /* 0 for never */
-	int max_clients;
-};
-
-struct serial_settings {
-	const char *device;
-	const char *encoding; /* NULL for UTF-8 */
-	int baud;
-	int protocol; /* only "text" so far */
-	int address;  /* 0 for none */
-	int pause_ms;
-	bool reply;
-};
+#include "settings/ports.h"
 
 /* The values of "clock": who says that the system's time is right. */
 enum clock_trust {

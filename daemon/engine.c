@@ -1,0 +1,264 @@
+#include "engine.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "log.h"
+#include "saver.h"
+#include "sign/command.h"
+#include "walltime.h"
+
+struct engine {
+	const struct settings *settings;
+	struct engine_hooks hooks;
+	char *name, *state_dir;
+	int64_t opened_ns;
+
+	struct display *display;
+	struct renderer *renderer;
+	struct sign *sign;
+	struct saver *saver;
+	struct walltime walltime;
+	struct watch tick, display_news, saver_news;
+
+	bool started;
+	uint64_t woken, shown;
+	uint64_t saved, failed; /* the last revision of each outcome */
+	struct error save_error;
+};
+
+static const char *const session_commands[] = {"auth", "watch", "snapshot", NULL};
+
+static char *choose_name(const struct settings *settings)
+{
+	char host[HOST_NAME_MAX + 1] = "";
+	gethostname(host, HOST_NAME_MAX);
+	error_make_printable(host);
+	return alloc_string(settings->name ? settings->name : host);
+}
+
+static char *choose_state_dir(const struct settings *settings)
+{
+	const char *service = getenv("STATE_DIRECTORY"), *xdg = getenv("XDG_STATE_HOME");
+	const char *home = getenv("HOME");
+	if (settings->state_dir)
+		return alloc_string(settings->state_dir);
+	if (service && *service)
+		return alloc_printf("%.*s", (int)strcspn(service, ":"), service);
+	if (xdg && *xdg == '/')
+		return alloc_printf("%s/hub75d", xdg);
+	if (geteuid() != 0 && home && *home)
+		return alloc_printf("%s/.local/state/hub75d", home);
+	return alloc_string("/var/lib/hub75d");
+}
+
+static void wake(struct engine *engine, int64_t arrival_ns)
+{
+	if (engine->started)
+		engine->woken = display_wake(engine->display, arrival_ns);
+}
+
+static void tick(void *user)
+{
+	struct engine *engine = user;
+	struct sign_time time = walltime_now(&engine->walltime);
+	bool redraw = false;
+	watch_set_timer(&engine->tick, sign_tick(engine->sign, &time, &redraw));
+	if (redraw)
+		wake(engine, time.now_ns);
+	saver_update(engine->saver);
+}
+
+static void on_clock_change(void *user)
+{
+	tick(user);
+	wake(user, clock_now_ns());
+}
+
+static void on_display_news(void *user)
+{
+	struct engine *engine = user;
+	uint64_t before = engine->shown;
+	struct error error;
+	if (!display_poll(engine->display, &engine->shown, &error)) {
+		engine->hooks.on_failure(engine->hooks.user, &error);
+		return;
+	}
+	if (engine->shown != before)
+		engine->hooks.on_progress(engine->hooks.user);
+	engine->hooks.on_frame(engine->hooks.user);
+}
+
+static void on_saver_news(void *user)
+{
+	struct engine *engine = user;
+	uint64_t revision = 0;
+	if (saver_poll(engine->saver, &revision, &engine->save_error))
+		engine->saved = revision;
+	else
+		engine->failed = revision;
+	engine->hooks.on_progress(engine->hooks.user);
+}
+
+static void draw(void *user, struct display_frame *frame)
+{
+	struct sign_frame drawn = sign_draw(user, frame->show_ns, frame->deadline_ns, frame->canvas);
+	frame->next_ns = drawn.next_ns;
+	frame->brightness = drawn.brightness;
+}
+
+static bool open_sign(struct engine *engine, struct error *error)
+{
+	const struct settings *settings = engine->settings;
+	engine->renderer = renderer_create(settings->panel.width, settings->panel.height,
+					   display_cycle_ns(engine->display), settings->text, error);
+	if (!engine->renderer)
+		return settings_locate(settings, error);
+	struct sign_options options = {
+		.renderer = engine->renderer,
+		.brightness = settings->panel.timing.brightness,
+		.other_commands = session_commands,
+		.on_event = engine->hooks.on_event,
+		.user = engine->hooks.user,
+		.notes = &log_notes,
+	};
+	struct sign_time time = walltime_now(&engine->walltime);
+	engine->sign = sign_create(&options, &time);
+	engine->saver = saver_open(engine->sign, engine->state_dir, &time, &log_notes, error);
+	return engine->saver;
+}
+
+struct engine *engine_open(struct event_base *base, const struct settings *settings,
+			   const char *trace_path, const struct engine_hooks *hooks,
+			   struct error *error)
+{
+	struct display *display =
+		display_open(&settings->panel, &settings->scan, trace_path, &log_notes, error);
+	if (!display)
+		return NULL;
+	struct engine *engine = alloc_zeroed(1, sizeof(*engine));
+	engine->settings = settings;
+	engine->hooks = *hooks;
+	engine->name = choose_name(settings);
+	engine->state_dir = choose_state_dir(settings);
+	engine->opened_ns = clock_now_ns();
+	engine->display = display;
+
+	/* A simulation runs on a desk or in a container, whose clock someone else keeps. */
+	enum clock_trust trust = settings->clock;
+	if (trust == CLOCK_TRUST_AUTO && display_is_simulated(display))
+		trust = CLOCK_TRUST_ALWAYS;
+	if (!walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
+	    !open_sign(engine, error)) {
+		engine_close(engine, &(struct error){0});
+		return NULL;
+	}
+	watch_init_timer(&engine->tick, base, tick, engine);
+	watch_init(&engine->display_news, base, display_event_fd(display), EV_READ, on_display_news,
+		   engine);
+	watch_init(&engine->saver_news, base, saver_event_fd(engine->saver), EV_READ, on_saver_news,
+		   engine);
+	return engine;
+}
+
+bool engine_start(struct engine *engine, struct error *error)
+{
+	tick(engine);
+	engine->started = display_start(engine->display, draw, engine->sign, error);
+	wake(engine, clock_now_ns());
+	return engine->started;
+}
+
+bool engine_close(struct engine *engine, struct error *error)
+{
+	watch_finish(&engine->saver_news);
+	watch_finish(&engine->display_news);
+	watch_finish(&engine->tick);
+	bool ok = display_close(engine->display, error);
+	if (engine->saver)
+		saver_close(engine->saver);
+	if (engine->sign)
+		sign_destroy(engine->sign);
+	if (engine->renderer)
+		renderer_destroy(engine->renderer);
+	walltime_finish(&engine->walltime);
+	free(engine->state_dir);
+	free(engine->name);
+	free(engine);
+	return ok;
+}
+
+struct display *engine_display(const struct engine *engine)
+{
+	return engine->display;
+}
+
+const char *engine_name(const struct engine *engine)
+{
+	return engine->name;
+}
+
+void engine_greet(struct engine *engine, const char *text)
+{
+	struct sign_time time = walltime_now(&engine->walltime);
+	sign_greet(engine->sign, text, &time);
+	tick(engine);
+	wake(engine, time.now_ns);
+}
+
+static void add_status(struct engine *engine, json_t *status)
+{
+	const struct panel *panel = &engine->settings->panel;
+	json_int_t uptime_s = (clock_now_ns() - engine->opened_ns) / NS_PER_S;
+	json_object_update_new(status,
+			       json_pack("{ss ss sI si si sb so}", "name", engine->name, "version",
+					 HUB75D_VERSION, "uptime_s", uptime_s, "width", panel->width,
+					 "height", panel->height, "clock_set", engine->walltime.known,
+					 "storage", saver_status(engine->saver)));
+	json_object_update_new(status, display_status(engine->display));
+	engine->hooks.on_status(engine->hooks.user, status);
+}
+
+bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
+		struct sign_result *result, struct error *error)
+{
+	struct sign_time time = walltime_now(&engine->walltime);
+	if (!sign_run(engine->sign, command, &time, result, error))
+		return false;
+	if (result->redraw)
+		wake(engine, arrival_ns);
+	tick(engine);
+	if (strcmp(command_name(command), "status") == 0)
+		add_status(engine, result->reply);
+	return true;
+}
+
+enum saving engine_saving(const struct engine *engine, uint64_t revision, struct error *error)
+{
+	if (revision <= engine->saved)
+		return SAVING_DONE;
+	if (revision > engine->failed)
+		return SAVING_PENDING;
+	*error = engine->save_error;
+	return SAVING_FAILED;
+}
+
+uint64_t engine_changes(const struct engine *engine)
+{
+	return engine->woken;
+}
+
+bool engine_has_shown(const struct engine *engine, uint64_t changes)
+{
+	return engine->shown >= changes;
+}
+
+void engine_snapshot(struct engine *engine, struct canvas *canvas)
+{
+	canvas_init(canvas, engine->settings->panel.width, engine->settings->panel.height);
+	display_snapshot(engine->display, canvas);
+}

@@ -1,0 +1,51 @@
+/* The running sign, as every transport sees it: commands in, light and a saved state out. */
+#pragma once
+
+#include "display/display.h"
+#include "loop.h"
+#include "settings/settings.h"
+#include "sign/sign.h"
+
+struct engine;
+
+/* on_event() and on_progress() may be called from within engine_run(). */
+struct engine_hooks {
+	void (*on_event)(void *user, json_t *event); /* borrowed */
+	void (*on_progress)(void *user); /* engine_saving() or engine_has_shown() may differ */
+	void (*on_frame)(void *user);    /* see display_follow() */
+	void (*on_status)(void *user, json_t *status); /* to add to it */
+	void (*on_failure)(void *user, const struct error *error); /* the panel is dark */
+	void *user;
+};
+
+/* Restores the saved state. `settings` must outlive the engine. `trace_path` may be NULL. */
+struct engine *engine_open(struct event_base *base, const struct settings *settings,
+			   const char *trace_path, const struct engine_hooks *hooks,
+			   struct error *error);
+/* Lights the panel. */
+bool engine_start(struct engine *engine, struct error *error);
+/* Blanks the panel, saves what is unsaved and frees. Fails as display_close() does. */
+bool engine_close(struct engine *engine, struct error *error);
+
+struct display *engine_display(const struct engine *engine);
+const char *engine_name(const struct engine *engine);
+/* As sign_greet(). */
+void engine_greet(struct engine *engine, const char *text);
+
+/* As sign_run(), for a command whose last byte came at `arrival_ns`. It does not wait for the disk. */
+bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
+		struct sign_result *result, struct error *error);
+
+enum saving {
+	SAVING_PENDING,
+	SAVING_DONE,
+	SAVING_FAILED, /* and `error` is set */
+};
+
+enum saving engine_saving(const struct engine *engine, uint64_t revision, struct error *error);
+
+/* A number for all changes so far, and whether they have reached the panel. */
+uint64_t engine_changes(const struct engine *engine);
+bool engine_has_shown(const struct engine *engine, uint64_t changes);
+/* Initialises `canvas`. */
+void engine_snapshot(struct engine *engine, struct canvas *canvas);

@@ -1,0 +1,13 @@
+/* One serial port, which may be missing at first, and may come and go. */
+#pragma once
+
+#include "stream.h"
+
+struct serial;
+
+/* `streams` and `settings` must outlive it. Destroy it after streams_close(). */
+struct serial *serial_create(struct streams *streams, const struct serial_settings *settings);
+void serial_destroy(struct serial *serial);
+
+/* A new object for `status`. */
+json_t *serial_status(const struct serial *serial);

@@ -1,0 +1,204 @@
+#include "server.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/util.h"
+#include "greeting.h"
+#include "log.h"
+#include "preview.h"
+#include "serial.h"
+#include "tcp.h"
+
+/* Left to themselves, these would end the process with one row lit. */
+static const int stop_signals[] = {
+	SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU, SIGPWR,
+};
+/* The first two become errors of write(). The others would halt the scan on one row. */
+static const int ignored_signals[] = {SIGPIPE, SIGXFSZ, SIGTSTP, SIGTTIN, SIGTTOU};
+
+struct server {
+	const struct settings *settings;
+	struct event_base *base;
+	struct watch signals[LENGTH(stop_signals)];
+	struct streams streams;
+	struct tcp *tcp;
+	struct engine *engine;
+	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
+	struct greeting *greeting;
+	struct preview *preview;
+
+	bool failed;
+	struct error failure;
+};
+
+static void on_signal(void *user)
+{
+	struct server *server = user;
+	event_base_loopbreak(server->base);
+}
+
+static void on_failure(void *user, const struct error *error)
+{
+	struct server *server = user;
+	server->failed = true;
+	server->failure = *error;
+	event_base_loopbreak(server->base);
+}
+
+static void on_event(void *user, json_t *event)
+{
+	struct server *server = user;
+	streams_tell(&server->streams, event);
+}
+
+static void on_progress(void *user)
+{
+	struct server *server = user;
+	streams_resume(&server->streams);
+}
+
+static void on_frame(void *user)
+{
+	struct server *server = user;
+	if (server->preview)
+		preview_refresh(server->preview);
+}
+
+static void on_status(void *user, json_t *status)
+{
+	struct server *server = user;
+	json_t *ports = json_array();
+	for (size_t i = 0; i < server->settings->serial_count; i++)
+		json_array_append_new(ports, serial_status(server->serial[i]));
+	json_object_set_new(status, "tcp", tcp_status(server->tcp));
+	json_object_set_new(status, "serial", ports);
+}
+
+static void catch_signals(struct server *server)
+{
+	for (size_t i = 0; i < LENGTH(ignored_signals); i++)
+		signal(ignored_signals[i], SIG_IGN);
+	for (size_t i = 0; i < LENGTH(stop_signals); i++) {
+		struct sigaction before;
+		sigaction(stop_signals[i], NULL, &before);
+		bool under_nohup = stop_signals[i] == SIGHUP && before.sa_handler == SIG_IGN;
+		if (!under_nohup)
+			watch_init(&server->signals[i], server->base, stop_signals[i], EV_SIGNAL,
+				   on_signal, server);
+	}
+}
+
+/* A second signal must not cut the stop short once the handlers are gone. */
+static void release_signals(struct server *server)
+{
+	sigset_t all;
+	sigemptyset(&all);
+	for (size_t i = 0; i < LENGTH(stop_signals); i++)
+		sigaddset(&all, stop_signals[i]);
+	pthread_sigmask(SIG_BLOCK, &all, NULL);
+	for (size_t i = 0; i < LENGTH(stop_signals); i++)
+		watch_finish(&server->signals[i]);
+}
+
+/* The one that another machine can reach, if there is one. */
+static const struct endpoint *public_address(const struct tcp *tcp)
+{
+	const struct endpoint *address;
+	for (size_t i = 0; (address = tcp_address(tcp, i)); i++) {
+		if (!endpoint_is_loopback(address))
+			return address;
+	}
+	return tcp_address(tcp, 0);
+}
+
+static void announce(const struct server *server)
+{
+	const struct settings *settings = server->settings;
+	const struct endpoint *address;
+	for (size_t i = 0; (address = tcp_address(server->tcp, i)); i++)
+		log_line(LOG_INFO, "listening on %s", endpoint_format(address).text);
+	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0)
+		log_line(LOG_NOTICE, "nothing can reach this sign; add \"tcp\": {\"listen\": "
+				     "\"localhost:7575\"} to the settings");
+	log_line(LOG_INFO, "ready: %s, %dx%d", engine_name(server->engine), settings->panel.width,
+		 settings->panel.height);
+}
+
+static bool open_preview(struct server *server, const struct server_options *options,
+			 struct error *error)
+{
+	struct display *display = engine_display(server->engine);
+	const char *terminal = getenv("TERM");
+	bool fitting = display_is_simulated(display) && isatty(STDOUT_FILENO) &&
+		       !(terminal && strcmp(terminal, "dumb") == 0);
+	if (options->no_preview || !(options->preview || fitting))
+		return true;
+	server->preview = preview_open(server->base, display, &server->settings->panel,
+				       engine_name(server->engine), error);
+	return server->preview;
+}
+
+static bool server_init(struct server *server, const struct server_options *options,
+			struct error *error)
+{
+	const struct settings *settings = server->settings;
+	catch_signals(server);
+	server->streams = (struct streams){.base = server->base, .access = &settings->access};
+	/* First, so that a second daemon fails before it touches the pins or the saved state. */
+	server->tcp = tcp_open(&server->streams, &settings->tcp, error);
+	if (!server->tcp)
+		return settings_locate(settings, error);
+
+	struct engine_hooks hooks = {on_event, on_progress, on_frame, on_status, on_failure, server};
+	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
+	if (!server->engine)
+		return false;
+	server->streams.engine = server->engine;
+	server->greeting = greeting_create(server->base, server->engine, public_address(server->tcp));
+	if (!engine_start(server->engine, error))
+		return false;
+	for (size_t i = 0; i < settings->serial_count; i++)
+		server->serial[i] = serial_create(&server->streams, &settings->serial[i]);
+	announce(server);
+	return open_preview(server, options, error);
+}
+
+/* Undoes as much as server_init() did. */
+static bool server_finish(struct server *server, struct error *error)
+{
+	if (server->preview)
+		preview_close(server->preview);
+	streams_close(&server->streams);
+	for (size_t i = 0; i < LENGTH(server->serial) && server->serial[i]; i++)
+		serial_destroy(server->serial[i]);
+	if (server->greeting)
+		greeting_destroy(server->greeting);
+	bool ok = !server->engine || engine_close(server->engine, error);
+	if (server->tcp)
+		tcp_close(server->tcp);
+	release_signals(server);
+	return ok;
+}
+
+bool server_run(const struct settings *settings, const struct server_options *options,
+		struct error *error)
+{
+	struct server server = {.settings = settings, .base = loop_create(error)};
+	if (!server.base)
+		return false;
+	if (!server_init(&server, options, &server.failure))
+		server.failed = true;
+	else if (event_base_dispatch(server.base) < 0)
+		server.failed = !error_set(&server.failure, ERROR_IO, "the event loop has failed");
+
+	bool finished = server_finish(&server, error);
+	event_base_free(server.base);
+	if (server.failed)
+		*error = server.failure;
+	else if (finished)
+		log_line(LOG_INFO, "stopped; the panel is dark");
+	return finished && !server.failed;
+}

@@ -1,0 +1,252 @@
+#include "session.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/fields.h"
+#include "base/util.h"
+#include "log.h"
+#include "protocol/reply.h"
+#include "sign/command.h"
+
+/* So many changes can share one write to the disk. */
+#define MAX_WAITING_REPLIES 256
+#define MAX_WAITING_BYTES 65536
+#define MAX_STRIKES 3
+#define LOGGED_TEXT_BYTES 120
+
+struct reply {
+	STAILQ_ENTRY(reply) link;
+	char *line;
+	uint64_t revision; /* to be saved first, or 0 */
+};
+
+void session_init(struct session *session)
+{
+	STAILQ_INIT(&session->replies);
+}
+
+/* Releases `value`. */
+static char *make_line(json_t *value)
+{
+	char *text = json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(15));
+	char *line = alloc_printf("%s\n", text);
+	free(text);
+	json_decref(value);
+	return line;
+}
+
+static void queue(struct session *session, json_t *value, uint64_t revision)
+{
+	struct reply *reply = alloc_zeroed(1, sizeof(*reply));
+	reply->line = make_line(value);
+	reply->revision = revision;
+	STAILQ_INSERT_TAIL(&session->replies, reply, link);
+	session->reply_count++;
+	session->reply_bytes += strlen(reply->line);
+}
+
+static char *dequeue(struct session *session)
+{
+	struct reply *reply = STAILQ_FIRST(&session->replies);
+	char *line = reply->line;
+	STAILQ_REMOVE_HEAD(&session->replies, link);
+	free(reply);
+	session->reply_count--;
+	session->reply_bytes -= strlen(line);
+	return line;
+}
+
+void session_drop_replies(struct session *session)
+{
+	while (!STAILQ_EMPTY(&session->replies))
+		free(dequeue(session));
+	session->snapshot_due = false;
+}
+
+bool session_is_busy(const struct session *session)
+{
+	return session->snapshot_due || session->reply_count >= MAX_WAITING_REPLIES ||
+	       session->reply_bytes >= MAX_WAITING_BYTES;
+}
+
+bool session_owes_replies(const struct session *session)
+{
+	return session->snapshot_due || session->reply_count > 0;
+}
+
+static void refuse(struct session *session, const struct error *error)
+{
+	/* The parser quotes what it stumbled over, which in a broken auth command is the token. */
+	bool secret = *session->access->token && error->code == ERROR_BAD_JSON;
+	log_rationed(LOG_WARNING, "%s: %s", session->peer, secret ? "broken JSON" : error->text);
+	queue(session, reply_error(error), 0);
+	if (!session->trusted && ++session->strikes >= MAX_STRIKES)
+		session->over = true;
+}
+
+void session_end(struct session *session, const struct error *error)
+{
+	refuse(session, error);
+	session->over = true;
+}
+
+bool session_tell(struct session *session, const json_t *event)
+{
+	if (!session->watching || session->over)
+		return false;
+	queue(session, json_deep_copy(event), 0);
+	return true;
+}
+
+/* Reads the keys of a command that the session runs itself. */
+static bool read_keys(json_t *command, const struct field *fields, void *target,
+		      struct error *error)
+{
+	static const struct field name_field[] = {{.key = "cmd", .type = FIELD_STRING}, {0}};
+	const char *name;
+	const struct field_set sets[] = {{name_field, &name}, {fields, target}};
+	return fields_read_sets(sets, fields ? 2 : 1, command, "", error);
+}
+
+static bool run_auth(struct session *session, json_t *command, struct error *error)
+{
+	static const struct field fields[] = {{.key = "token", .type = FIELD_ANY}, {0}};
+	json_t *token = NULL;
+	if (!read_keys(command, fields, &token, error))
+		return false;
+	if (!json_is_string(token))
+		return error_set(error, ERROR_BAD_VALUE, "token: expected text in quotes");
+	if (*session->access->token) {
+		if (!access_token_matches(session->access, json_string_value(token)))
+			return error_set(error, ERROR_DENIED, "token: is not this sign's token");
+		session->trusted = true;
+	}
+	queue(session, reply_ok(), 0);
+	return true;
+}
+
+static bool run_watch(struct session *session, json_t *command, struct error *error)
+{
+	if (!read_keys(command, NULL, NULL, error))
+		return false;
+	session->watching = true;
+	queue(session, reply_ok(), 0);
+	return true;
+}
+
+static bool run_snapshot(struct session *session, json_t *command, struct error *error)
+{
+	static const struct field fields[] = {
+		{.key = "format", .type = FIELD_CHOICE, .choices = image_format_names},
+		{0},
+	};
+	session->snapshot_format = IMAGE_PPM;
+	session->snapshot_changes = engine_changes(session->engine);
+	session->snapshot_due = read_keys(command, fields, &session->snapshot_format, error);
+	return session->snapshot_due;
+}
+
+static const struct own_command {
+	const char *name;
+	bool (*run)(struct session *session, json_t *command, struct error *error);
+} own_commands[] = {{"auth", run_auth}, {"watch", run_watch}, {"snapshot", run_snapshot}};
+
+/* In JSON's quotes and escapes, so that it cannot pass for anything else in the log. */
+static char *quote(const char *text)
+{
+	size_t size = strnlen(text, LOGGED_TEXT_BYTES);
+	while ((text[size] & 0xc0) == 0x80)
+		size--;
+	bool cut = text[size] != '\0';
+	while (size > 0 && text[size - 1] == '\n')
+		size--;
+	json_t *string = json_sprintf("%.*s%s", (int)size, text, cut ? "..." : "");
+	char *quoted = json_dumps(string, JSON_ENCODE_ANY);
+	json_decref(string);
+	return quoted;
+}
+
+/* Live feeds are left out, for the same reason that they are not saved. */
+static void log_change(const struct session *session, const json_t *command, const char *text)
+{
+	if (json_is_false(json_object_get(command, "persist")))
+		return;
+	if (!text)
+		text = json_string_value(json_object_get(command, "text"));
+	if (!text)
+		text = json_string_value(json_object_get(command, "id"));
+	char *quoted = text ? quote(text) : NULL;
+	log_rationed(LOG_INFO, "%s: %s%s%s", session->peer, command_name(command),
+		     quoted ? " " : "", quoted ? quoted : "");
+	free(quoted);
+}
+
+/* `text` is what a plain message said, or NULL. */
+static bool run(struct session *session, json_t *command, const char *text, int64_t arrival_ns,
+		struct error *error)
+{
+	const char *name = command_name(command);
+	if (!session->trusted && strcmp(name, "auth") != 0)
+		return error_set(error, ERROR_DENIED,
+				 "this sign needs its token first: send {\"cmd\": \"auth\", "
+				 "\"token\": \"...\"}, or give hub75ctl --token-file");
+	for (size_t i = 0; i < LENGTH(own_commands); i++) {
+		if (strcmp(name, own_commands[i].name) == 0)
+			return own_commands[i].run(session, command, error);
+	}
+	struct sign_result result;
+	if (!engine_run(session->engine, command, arrival_ns, &result, error))
+		return false;
+	if (result.redraw || result.revision)
+		log_change(session, command, text);
+	queue(session, result.reply, result.revision);
+	return true;
+}
+
+void session_take(struct session *session, const struct frame *frame, int64_t arrival_ns)
+{
+	if (frame->kind == FRAME_ERROR || frame->kind == FRAME_FATAL) {
+		refuse(session, &frame->error);
+		session->over |= frame->kind == FRAME_FATAL && !session->is_line;
+		return;
+	}
+	if (session->is_line && frame->json && reply_is_echo(frame->json))
+		return;
+	json_t *command = frame->json ? json_incref(frame->json) : command_from_text(frame->text);
+	struct error error;
+	if (!run(session, command, frame->text, arrival_ns, &error))
+		refuse(session, &error);
+	json_decref(command);
+}
+
+static char *take_snapshot(struct session *session)
+{
+	struct canvas canvas;
+	struct error error;
+	engine_snapshot(session->engine, &canvas);
+	json_t *reply = reply_snapshot(&canvas, session->snapshot_format, &error);
+	canvas_finish(&canvas);
+	session->snapshot_due = false;
+	return make_line(reply ? reply : reply_error(&error));
+}
+
+char *session_next_line(struct session *session)
+{
+	const struct reply *first = STAILQ_FIRST(&session->replies);
+	if (!first) {
+		bool ready = session->snapshot_due &&
+			     engine_has_shown(session->engine, session->snapshot_changes);
+		return ready ? take_snapshot(session) : NULL;
+	}
+	struct error error;
+	enum saving saving = engine_saving(session->engine, first->revision, &error);
+	if (saving == SAVING_PENDING)
+		return NULL;
+	char *line = dequeue(session);
+	if (saving == SAVING_DONE)
+		return line;
+	free(line);
+	return make_line(reply_error(&error));
+}

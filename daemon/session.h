@@ -1,0 +1,46 @@
+/* One peer's conversation, without its I/O: its rights, its commands, and replies in order. */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "engine.h"
+#include "image/save.h"
+#include "protocol/frame.h"
+
+struct reply;
+
+/* The transport sets the first members, and zeroes the rest. */
+struct session {
+	struct engine *engine;
+	const struct access *access;
+	const char *peer; /* for the log */
+	bool trusted;
+	bool is_line; /* a serial line: it cannot be hung up, and may echo what is sent */
+
+	bool watching;
+	bool over; /* nothing more is to be taken from this peer */
+	int strikes;
+
+	STAILQ_HEAD(, reply) replies;
+	size_t reply_count, reply_bytes;
+	/* A snapshot that waits for the panel, and is the next reply after those above. */
+	bool snapshot_due;
+	uint64_t snapshot_changes;
+	enum image_format snapshot_format;
+};
+
+void session_init(struct session *session);
+void session_drop_replies(struct session *session);
+
+/* Whether session_take() must wait for session_next_line(). */
+bool session_is_busy(const struct session *session);
+bool session_owes_replies(const struct session *session);
+
+void session_take(struct session *session, const struct frame *frame, int64_t arrival_ns);
+/* Logs the error, makes it the last reply and sets `over`. */
+void session_end(struct session *session, const struct error *error);
+/* Returns whether this session watches, and so has a new line. */
+bool session_tell(struct session *session, const json_t *event);
+
+/* The next line that may go out, with its line feed, or NULL; the caller frees. */
+char *session_next_line(struct session *session);

@@ -1,0 +1,16 @@
+/* The TCP listeners. */
+#pragma once
+
+#include "stream.h"
+
+struct tcp;
+
+/* Clients are accepted once the loop runs. `streams` and `settings` must outlive it. */
+struct tcp *tcp_open(struct streams *streams, const struct tcp_settings *settings,
+		     struct error *error);
+void tcp_close(struct tcp *tcp);
+
+/* The addresses as they were bound, with their real ports. NULL after the last. */
+const struct endpoint *tcp_address(const struct tcp *tcp, size_t index);
+/* A new object for `status`. */
+json_t *tcp_status(const struct tcp *tcp);

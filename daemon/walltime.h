@@ -1,0 +1,21 @@
+/* The time of day, and whether it can be believed: a Pi boots without it. */
+#pragma once
+
+#include "loop.h"
+#include "settings/settings.h"
+#include "sign/sign.h"
+
+struct walltime {
+	enum clock_trust trust;
+	bool known;
+	int step_fd;
+	struct watch step, retry;
+	loop_callback *on_change; /* the clock was stepped, or has become known */
+	void *user;
+};
+
+bool walltime_init(struct walltime *walltime, struct event_base *base, enum clock_trust trust,
+		   loop_callback *on_change, void *user, struct error *error);
+/* Also after a failed walltime_init(). */
+void walltime_finish(struct walltime *walltime);
+struct sign_time walltime_now(const struct walltime *walltime);

@@ -1,0 +1,211 @@
+#include "settings/settings.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/decode.h"
+#include "base/fields.h"
+#include "base/parse.h"
+#include "base/util.h"
+#include "settings/locate.h"
+
+#define MAX_FILE_BYTES ((size_t)1 << 20)
+
+/* The parts of the file that have readers of their own. */
+struct sections {
+	json_t *panel, *scan, *tcp, *serial, *access, *http, *streams;
+};
+
+static const char *const clock_names[] = {"auto", "ntp", "always", NULL};
+
+static const struct field own_fields[] = {
+	{FIELD(struct settings, name, FIELD_STRING), .max = 255},
+	{FIELD(struct settings, state_dir, FIELD_STRING), .max = 1024},
+	{FIELD(struct settings, clock, FIELD_CHOICE), .choices = clock_names},
+	{FIELD(struct settings, text, FIELD_OBJECT)},
+	{0},
+};
+
+static const struct field section_fields[] = {
+	{FIELD(struct sections, panel, FIELD_OBJECT)},
+	{FIELD(struct sections, scan, FIELD_OBJECT)},
+	{FIELD(struct sections, tcp, FIELD_OBJECT)},
+	{FIELD(struct sections, serial, FIELD_ARRAY), .max = SETTINGS_MAX_SERIAL_PORTS},
+	{FIELD(struct sections, access, FIELD_OBJECT)},
+	{FIELD(struct sections, http, FIELD_OBJECT)},
+	{FIELD(struct sections, streams, FIELD_OBJECT)},
+	{0},
+};
+
+bool settings_locate(const struct settings *settings, struct error *error)
+{
+	int line = settings->source ? locate_line(settings->source, error->text) : 0;
+	if (line > 0)
+		return error_prefix(error, "%s: line %d", settings->path, line);
+	return settings->path && error_prefix(error, "%s", settings->path);
+}
+
+static bool read_file(struct settings *settings, struct error *error)
+{
+	settings->source = decode_file(settings->path, MAX_FILE_BYTES, NULL, error);
+	if (!settings->source)
+		return false;
+	if (!settings->source[strspn(settings->source, " \t\n")])
+		return error_set(error, ERROR_BAD_JSON,
+				 "%s: is empty; the least that it can hold is {\"tcp\": {}}",
+				 settings->path);
+	settings->root = parse_json(settings->source, error);
+	return settings->root || error_prefix(error, "%s", settings->path);
+}
+
+static bool read_access(struct settings *settings, json_t *object, struct error *error)
+{
+	struct keys {
+		json_t *allow;
+		const char *token_file;
+	} keys = {0};
+	static const struct field fields[] = {
+		{FIELD(struct keys, allow, FIELD_ARRAY), .max = ACCESS_MAX_NETWORKS},
+		{FIELD(struct keys, token_file, FIELD_STRING)},
+		{0},
+	};
+	if (!fields_read(fields, object, "access", &keys, error))
+		return false;
+	settings->token_file = keys.token_file;
+
+	size_t i;
+	json_t *entry;
+	json_array_foreach (keys.allow, i, entry) {
+		struct field_path place = field_path_index("access.allow", i);
+		if (!json_is_string(entry))
+			return field_mismatch(entry, place.text,
+					      "a network such as \"192.168.1.0/24\"", error);
+		if (!access_allow(&settings->access, json_string_value(entry), error))
+			return error_prefix(error, "%s", place.text);
+	}
+	return true;
+}
+
+static bool check_exposure(const struct settings *settings, struct error *error)
+{
+	if (settings->access.allow_count > 0 || settings->token_file)
+		return true;
+	for (size_t i = 0; i < settings->tcp.listen_count; i++) {
+		if (!endpoint_is_loopback(&settings->tcp.listen[i]))
+			return error_set(
+				error, ERROR_DENIED,
+				"tcp.listen: other machines can reach %s, so say which may "
+				"use the sign; add this line, with your own network: "
+				"\"access\": {\"allow\": [\"192.168.1.0/24\", \"127.0.0.1\", "
+				"\"::1\"]},",
+				endpoint_format(&settings->tcp.listen[i]).text);
+	}
+	return true;
+}
+
+static bool read_serial(struct settings *settings, json_t *ports, const struct notes *notes,
+			struct error *error)
+{
+	size_t i;
+	json_t *entry;
+	json_array_foreach (ports, i, entry) {
+		struct field_path path = field_path_index("serial", i);
+		if (!serial_settings_read(&settings->serial[i], entry, path.text, notes, error))
+			return false;
+		for (size_t other = 0; other < i; other++) {
+			if (strcmp(settings->serial[other].device, settings->serial[i].device) == 0)
+				return error_set(error, ERROR_BAD_VALUE,
+						 "%s.device: serial[%zu] has it too; remove one",
+						 path.text, other);
+		}
+		settings->serial_count++;
+	}
+	return true;
+}
+
+static bool read_sections(struct settings *settings, struct sections *sections,
+			  const struct notes *notes, struct error *error)
+{
+	const struct field_set sets[] = {{section_fields, sections}, {own_fields, settings}};
+	if (!fields_read_sets(sets, LENGTH(sets), settings->root, "", error))
+		return false;
+	if (settings->state_dir && !*settings->state_dir)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "state_dir: is empty; name a folder, or remove the key");
+	if (sections->http)
+		notes_add(notes, "%s: \"http\" is ignored: this version has no HTTP server",
+			  settings->path);
+	if (sections->streams)
+		notes_add(notes, "%s: \"streams\" is ignored: this version takes no pixel streams",
+			  settings->path);
+
+	bool has_tcp = sections->tcp || !settings->path;
+	return scan_options_read(&settings->scan, sections->scan, error) &&
+	       (!has_tcp || tcp_settings_read(&settings->tcp, sections->tcp, error)) &&
+	       read_serial(settings, sections->serial, notes, error) &&
+	       read_access(settings, sections->access, error) && check_exposure(settings, error);
+}
+
+static bool override_backend(struct settings *settings, const char *backend, struct error *error)
+{
+	json_t *object = json_pack("{so}", "backend", json_string_nocheck(backend));
+	struct scan_options flagged;
+	bool ok = scan_options_read(&flagged, object, error);
+	json_decref(object);
+	if (!ok)
+		return error_prefix(error, "--backend");
+	settings->scan.backend = flagged.backend;
+	return true;
+}
+
+static bool is_about_flag(const struct error *error, json_t *flags)
+{
+	const char *prefix = "panel.";
+	if (strncmp(error->text, prefix, strlen(prefix)) != 0)
+		return false;
+	const char *key = error->text + strlen(prefix);
+	return json_object_getn(flags, key, strcspn(key, ".[: "));
+}
+
+static bool read_panel(struct settings *settings, json_t *object, json_t *flags,
+		       const struct notes *notes, struct error *error)
+{
+	json_t *merged = object ? json_copy(object) : json_object();
+	if (flags)
+		json_object_update(merged, flags);
+	bool ok = panel_init(&settings->panel, merged, notes, error);
+	json_decref(merged);
+	return ok || (!is_about_flag(error, flags) && settings_locate(settings, error));
+}
+
+bool settings_load(struct settings *settings, const struct settings_sources *sources,
+		   const struct notes *notes, struct error *error)
+{
+	*settings = (struct settings){.path = sources->path};
+	struct sections sections = {0};
+	if ((!settings->path || read_file(settings, error)) &&
+	    (read_sections(settings, &sections, notes, error) ||
+	     settings_locate(settings, error)) &&
+	    (!sources->backend || override_backend(settings, sources->backend, error)) &&
+	    read_panel(settings, sections.panel, sources->panel, notes, error))
+		return true;
+	json_decref(settings->root);
+	free(settings->source);
+	return false;
+}
+
+void settings_finish(struct settings *settings)
+{
+	panel_finish(&settings->panel);
+	json_decref(settings->root);
+	free(settings->source);
+}
+
+bool settings_read_token(struct settings *settings, struct error *error)
+{
+	if (!settings->token_file ||
+	    access_read_token(&settings->access, settings->token_file, error))
+		return true;
+	error_prefix(error, "access.token_file");
+	return settings_locate(settings, error);
+}
