@@ -106,7 +106,8 @@ static void on_saver_news(void *user)
 
 static void draw(void *user, struct display_frame *frame)
 {
-	struct sign_frame drawn = sign_draw(user, frame->show_ns, frame->deadline_ns, frame->canvas);
+	struct sign_frame drawn =
+		sign_draw(user, frame->show_ns, frame->deadline_ns, frame->canvas);
 	frame->next_ns = drawn.next_ns;
 	frame->brightness = drawn.brightness;
 }
@@ -114,8 +115,9 @@ static void draw(void *user, struct display_frame *frame)
 static bool open_sign(struct engine *engine, struct error *error)
 {
 	const struct settings *settings = engine->settings;
-	engine->renderer = renderer_create(settings->panel.width, settings->panel.height,
-					   display_cycle_ns(engine->display), settings->text, error);
+	engine->renderer =
+		renderer_create(settings->panel.width, settings->panel.height,
+				display_cycle_ns(engine->display), settings->text, error);
 	if (!engine->renderer)
 		return settings_locate(settings, error);
 	struct sign_options options = {
@@ -214,11 +216,10 @@ static void add_status(struct engine *engine, json_t *status)
 {
 	const struct panel *panel = &engine->settings->panel;
 	json_int_t uptime_s = (clock_now_ns() - engine->opened_ns) / NS_PER_S;
-	json_object_update_new(status,
-			       json_pack("{ss ss sI si si sb so}", "name", engine->name, "version",
-					 HUB75D_VERSION, "uptime_s", uptime_s, "width", panel->width,
-					 "height", panel->height, "clock_set", engine->walltime.known,
-					 "storage", saver_status(engine->saver)));
+	json_object_update_new(status, json_pack("{ss ss sI si si so}", "name", engine->name,
+						 "version", HUB75D_VERSION, "uptime_s", uptime_s,
+						 "width", panel->width, "height", panel->height,
+						 "storage", saver_status(engine->saver)));
 	json_object_update_new(status, display_status(engine->display));
 	engine->hooks.on_status(engine->hooks.user, status);
 }

@@ -13,7 +13,7 @@ struct engine_hooks {
 	void (*on_event)(void *user, json_t *event); /* borrowed */
 	void (*on_progress)(void *user); /* engine_saving() or engine_has_shown() may differ */
 	void (*on_frame)(void *user);    /* see display_follow() */
-	void (*on_status)(void *user, json_t *status); /* to add to it */
+	void (*on_status)(void *user, json_t *status);             /* to add to it */
 	void (*on_failure)(void *user, const struct error *error); /* the panel is dark */
 	void *user;
 };
@@ -32,7 +32,8 @@ const char *engine_name(const struct engine *engine);
 /* As sign_greet(). */
 void engine_greet(struct engine *engine, const char *text);
 
-/* As sign_run(), for a command whose last byte came at `arrival_ns`. It does not wait for the disk. */
+/* As sign_run(), for a command whose last byte came at `arrival_ns`. It does not wait for the disk.
+ */
 bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 		struct sign_result *result, struct error *error);
 

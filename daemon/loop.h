@@ -26,5 +26,6 @@ void watch_init_timer(struct watch *watch, struct event_base *base, loop_callbac
 void watch_finish(struct watch *watch);
 
 void watch_enable(struct watch *watch, bool enable);
-/* Fires once at a monotonic time, or with TIME_NEVER not at all. A past time lets others go first. */
+/* Fires once at a monotonic time, or with TIME_NEVER not at all. A past time lets others go first.
+ */
 void watch_set_timer(struct watch *watch, int64_t time_ns);

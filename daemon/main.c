@@ -23,23 +23,23 @@ struct options {
 };
 
 static const struct flag flags[] = {
-	{{FIELD(struct options, config, FIELD_STRING),
-	  .help = "the settings (default: none, and TCP on localhost:7575)"}, "FILE", 'c'},
-	{{FIELD(struct options, check, FIELD_BOOL),
-	  .help = "check the settings and exit"}, NULL, 0},
-	{{FIELD(struct options, backend, FIELD_STRING),
-	  .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"}, "NAME", 0},
-	{{NULL}, NULL, 0},
+	FLAG("FILE", 'c', FIELD(struct options, config, FIELD_STRING),
+	     .help = "the settings (default: none, and TCP on localhost:7575)"),
+	FLAG(NULL, 0, FIELD(struct options, check, FIELD_BOOL),
+	     .help = "check the settings and exit"),
+	FLAG("NAME", 0, FIELD(struct options, backend, FIELD_STRING),
+	     .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"),
+	{{0}, NULL, 0},
 };
 
 static const struct flag server_flags[] = {
-	{{FIELD(struct server_options, preview, FIELD_BOOL),
-	  .help = "draw the panel in the terminal, also on a Pi"}, NULL, 0},
-	{{FIELD(struct server_options, no_preview, FIELD_BOOL),
-	  .help = "write a plain log, also in a terminal"}, NULL, 0},
-	{{FIELD(struct server_options, trace, FIELD_STRING),
-	  .help = "on exit, write the simulation's last two cycles"}, "OUT.vcd", 0},
-	{{NULL}, NULL, 0},
+	FLAG(NULL, 0, FIELD(struct server_options, preview, FIELD_BOOL),
+	     .help = "draw the panel in the terminal, also on a Pi"),
+	FLAG(NULL, 0, FIELD(struct server_options, no_preview, FIELD_BOOL),
+	     .help = "write a plain log, also in a terminal"),
+	FLAG("OUT.vcd", 0, FIELD(struct server_options, trace, FIELD_STRING),
+	     .help = "on exit, write the simulation's last two cycles"),
+	{{0}, NULL, 0},
 };
 
 static void print_help(void)
@@ -67,9 +67,9 @@ static bool read_arguments(int argc, char **argv, struct options *options, json_
 	if (!panel_flags_take(&argc, argv, panel, &log_notes, error) ||
 	    !flags_take(sets, LENGTH(sets), false, &argc, argv, error))
 		return false;
-	return argc == 1 || error_set(error, ERROR_BAD_VALUE,
-				      "\"%.60s\" is no option; settings are named by --config FILE",
-				      argv[1]);
+	return argc == 1 ||
+	       error_set(error, ERROR_BAD_VALUE,
+			 "\"%.60s\" is no option; settings are named by --config FILE", argv[1]);
 }
 
 static bool check(const struct settings *settings, struct error *error)

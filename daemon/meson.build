@@ -1,1 +1,15 @@
 subdir('display')
+
+if import('fs').exists('display/display.c') and import('fs').exists('../lib/render/message.c')
+hub75d = executable('hub75d',
+  files(
+    'engine.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'saver.c', 'serial.c',
+    'server.c', 'session.c', 'stream.c', 'tcp.c', 'walltime.c',
+  ),
+  c_args: strict_args,
+  dependencies: [hub75_dep, display_dep, dependency('libevent_core')],
+  install: true,
+)
+else
+hub75d = disabler()
+endif

@@ -201,7 +201,8 @@ static bool is_finished(struct stream *stream)
 	if (unsent_bytes(stream) > 0) {
 		bool stuck = now_ns >= stream->wrote_ns + timeout_ns(stream);
 		if (stuck)
-			log_rationed(LOG_WARNING, "%s: closed, because it does not read its replies",
+			log_rationed(LOG_WARNING,
+				     "%s: closed, because it does not read its replies",
 				     stream->options.peer);
 		return stuck;
 	}
@@ -257,7 +258,8 @@ static void limit_memory(struct streams *streams)
 	if (streams->held_bytes <= MAX_HELD_BYTES)
 		return;
 	struct stream *stream, *largest = NULL;
-	LIST_FOREACH (stream, &streams->all, link) {
+	LIST_FOREACH(stream, &streams->all, link)
+	{
 		if (is_connection(stream) && (!largest || stream->held_bytes > largest->held_bytes))
 			largest = stream;
 	}
@@ -334,7 +336,8 @@ void streams_close(struct streams *streams)
 void streams_resume(struct streams *streams)
 {
 	struct stream *stream;
-	LIST_FOREACH (stream, &streams->all, link) {
+	LIST_FOREACH(stream, &streams->all, link)
+	{
 		if (session_owes_replies(&stream->session))
 			watch_set_timer(&stream->timer, 0);
 	}
@@ -343,7 +346,8 @@ void streams_resume(struct streams *streams)
 void streams_tell(struct streams *streams, const json_t *event)
 {
 	struct stream *stream;
-	LIST_FOREACH (stream, &streams->all, link) {
+	LIST_FOREACH(stream, &streams->all, link)
+	{
 		if (session_tell(&stream->session, event))
 			watch_set_timer(&stream->timer, 0);
 	}
@@ -358,7 +362,8 @@ static bool is_regular(const struct stream *stream)
 bool streams_make_room(struct streams *streams)
 {
 	struct stream *stream, *least = NULL;
-	LIST_FOREACH (stream, &streams->all, link) {
+	LIST_FOREACH(stream, &streams->all, link)
+	{
 		if (!is_connection(stream) || session_owes_replies(&stream->session))
 			continue;
 		if (!least || is_regular(stream) < is_regular(least) ||

@@ -59,7 +59,8 @@ static void admit(struct tcp *tcp, int fd, const struct endpoint *peer)
 	struct endpoint_text name = endpoint_format(peer);
 	struct stream_options options = {
 		.peer = name.text,
-		.framing = {settings->encoding, settings->pause_ms, settings->timeout_s * 1000, true},
+		.framing = {settings->encoding, settings->pause_ms, settings->timeout_s * 1000,
+			    true},
 		.verdict = access_judge(tcp->streams->access, peer),
 	};
 	stream_open(tcp->streams, fd, &options);
@@ -82,7 +83,8 @@ static void on_connection(void *user)
 {
 	struct listener *listener = user;
 	struct tcp *tcp = listener->tcp;
-	if (tcp->streams->connection_count >= tcp->max_clients && !streams_make_room(tcp->streams)) {
+	if (tcp->streams->connection_count >= tcp->max_clients &&
+	    !streams_make_room(tcp->streams)) {
 		rest(listener);
 		return;
 	}
@@ -137,11 +139,12 @@ static bool add_listener(struct tcp *tcp, size_t index, struct error *error)
 	if (twin && (listener->fd == -EAFNOSUPPORT || listener->fd == -EADDRNOTAVAIL))
 		return true;
 	if (listener->fd < 0)
-		return error_set(error, ERROR_IO, "tcp.listen: cannot listen on %s: %s%s",
-				 endpoint_format(&listener->address).text, strerror(-listener->fd),
-				 listener->fd == -EADDRINUSE
-					 ? "; stop the hub75d that is running, or choose another port"
-					 : "");
+		return error_set(
+			error, ERROR_IO, "tcp.listen: cannot listen on %s: %s%s",
+			endpoint_format(&listener->address).text, strerror(-listener->fd),
+			listener->fd == -EADDRINUSE
+				? "; stop the hub75d that is running, or choose another port"
+				: "");
 	struct event_base *base = tcp->streams->base;
 	watch_init(&listener->readable, base, listener->fd, EV_READ, on_connection, listener);
 	watch_init_timer(&listener->retry, base, on_retry, listener);

@@ -64,8 +64,8 @@ static void on_step(void *user)
 {
 	struct walltime *walltime = user;
 	uint64_t expirations;
-	bool stepped =
-		read(walltime->step_fd, &expirations, sizeof(expirations)) < 0 && errno == ECANCELED;
+	bool stepped = read(walltime->step_fd, &expirations, sizeof(expirations)) < 0 &&
+		       errno == ECANCELED;
 	await_step(walltime);
 	judge(walltime, stepped);
 	if (stepped)
