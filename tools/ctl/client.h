@@ -12,7 +12,5 @@ void client_close(struct client *client);
 
 /* Releases `command` and returns the sign's new reply. A reply that is not "ok" is an error. */
 json_t *client_request(struct client *client, json_t *command, struct error *error);
-/* The same for plain UTF-8 text, after which the connection takes nothing more. */
-json_t *client_send_text(struct client *client, const char *text, struct error *error);
 /* Initialises `canvas` with what the sign shows. */
 bool client_snapshot(struct client *client, struct canvas *canvas, struct error *error);

@@ -17,18 +17,18 @@ static const struct subcommand *const tables[] = {
 };
 
 static const struct flag shared_flags[] = {
-	{{FIELD(struct invocation, sign, FIELD_STRING),
-	  .help = "the sign to talk to (default localhost:7575)"}, "HOST:PORT", 0},
-	{{FIELD(struct invocation, token_file, FIELD_STRING),
-	  .help = "holds the sign's token, if it needs one"}, "FILE", 0},
-	{{FIELD(struct invocation, timeout, FIELD_NUMBER), .min = 0.01, .max = 86400,
-	  .help = "how long to wait for the sign (default 20)"}, "SECONDS", 0},
-	{{FIELD(struct invocation, encoding, FIELD_STRING),
-	  .help = "of a text file that is not Unicode, such as windows-1252"}, "NAME", 0},
-	{{FIELD(struct invocation, config, FIELD_STRING),
-	  .help = "the sign's settings"}, "FILE", 0},
-	{{FIELD(struct invocation, backend, FIELD_STRING),
-	  .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"}, "NAME", 0},
+	FLAG("HOST:PORT", 0, FIELD(struct invocation, sign, FIELD_STRING),
+	     .help = "the sign to talk to (default localhost:7575)"),
+	FLAG("FILE", 0, FIELD(struct invocation, token_file, FIELD_STRING),
+	     .help = "holds the sign's token, if it needs one"),
+	FLAG("SECONDS", 0, FIELD(struct invocation, timeout, FIELD_NUMBER), .min = 0.01,
+	     .max = 86400, .help = "how long to wait for the sign (default 20)"),
+	FLAG("NAME", 0, FIELD(struct invocation, encoding, FIELD_STRING),
+	     .help = "of a text file that is not Unicode, such as windows-1252"),
+	FLAG("FILE", 0, FIELD(struct invocation, config, FIELD_STRING),
+	     .help = "the sign's settings"),
+	FLAG("NAME", 0, FIELD(struct invocation, backend, FIELD_STRING),
+	     .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"),
 	{{0}, NULL, 0},
 };
 
@@ -164,3 +164,5 @@ int main(int argc, char **argv)
 	json_decref(call.panel);
 	return ok ? EXIT_DONE : (int)call.failure;
 }
+
+__attribute__((weak)) const struct subcommand panel_subcommands[] = {{0}};

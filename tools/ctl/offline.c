@@ -23,143 +23,160 @@ struct options {
 };
 
 /* The flags that choose the moment and its contents. */
-#define MOMENT_FLAGS \
-	{{FIELD(struct options, at, FIELD_NUMBER), .max = MAX_AT_S, \
-	  .help = "time since the page came on (default 0)"}, "SECONDS", 0}, \
-	{{"time", FIELD_STRING, offsetof(struct options, stage.time), \
-	  .help = "when it came on, as in 2026-03-14T09:26:00Z (default now)"}, "TIME", 0}, \
-	{{"var", FIELD_ARRAY, offsetof(struct options, stage.var), \
-	  .help = "set a variable; may be repeated"}, "NAME=VALUE", 0}
+#define AT_FLAG \
+	FLAG("SECONDS", 0, FIELD(struct options, at, FIELD_NUMBER), .max = MAX_AT_S, \
+	     .help = "time since the page came on (default 0)")
+#define TIME_FLAG \
+	FLAG("TIME", 0, "time", FIELD_STRING, offsetof(struct options, stage.time), \
+	     .help = "when it came on, as in 2026-03-14T09:26:00Z (default now)")
+#define VAR_FLAG \
+	FLAG("NAME=VALUE", 0, "var", FIELD_ARRAY, offsetof(struct options, stage.var), \
+	     .help = "set a variable; may be repeated")
 
 static const struct flag render_flags[] = {
-	{{FIELD(struct options, output, FIELD_STRING),
-	  .help = "the picture to write: .png, .ppm or .gif"}, "OUT", 'o'},
-	MOMENT_FLAGS,
-	{{FIELD(struct options, scale, FIELD_INT), .min = 1, .max = OUTPUT_MAX_SCALE,
-	  .help = OUTPUT_SCALE_HELP}, "N", 0},
-	{{FIELD(struct options, duration, FIELD_NUMBER), .min = 0.02, .max = MAX_FILM_S,
-	  .help = "of a GIF (default one pass, up to 60)"}, "SECONDS", 0},
-	{{FIELD(struct options, fps, FIELD_INT), .min = 1, .max = 50,
-	  .help = "frames a second of a GIF (default 25)"}, "N", 0},
+	FLAG("OUT", 'o', FIELD(struct options, output, FIELD_STRING),
+	  .help = "the picture to write: .png, .ppm or .gif"),
+	AT_FLAG, TIME_FLAG, VAR_FLAG,
+	FLAG("SECONDS", 0, FIELD(struct options, scale, FIELD_INT), .min = 1, .max = OUTPUT_MAX_SCALE,
+	  .help = OUTPUT_SCALE_HELP},
+	 "N",
+	 0
+}
+,
+{{FIELD(struct options, duration, FIELD_NUMBER), .min = 0.02, .max = MAX_FILM_S,
+	  .help = "of a GIF (default one pass, up to 60)"),
+	FLAG("N", 0, FIELD(struct options, fps, FIELD_INT), .min = 1, .max = 50,
+	  .help = "frames a second of a GIF (default 25)"),
 	{{0}, NULL, 0},
 };
 
-static const struct flag trace_flags[] = {
-	{{FIELD(struct options, cycles, FIELD_INT), .min = 1, .max = 10000,
-	  .help = "whole scan cycles to write (default 1)"}, "N", 0},
-	MOMENT_FLAGS,
-	{{0}, NULL, 0},
-};
+	static const struct flag trace_flags[] = {
+		FLAG("N", 0, FIELD(struct options, cycles, FIELD_INT), .min = 1, .max = 10000,
+		     .help = "whole scan cycles to write (default 1)"),
+		AT_FLAG,
+		TIME_FLAG,
+		VAR_FLAG,
+		{{0}, NULL, 0},
+	};
 
-static int64_t seconds_ns(double seconds)
-{
-	return llround(seconds * (double)NS_PER_S);
-}
+	static int64_t seconds_ns(double seconds)
+	{
+		return llround(seconds * (double)NS_PER_S);
+	}
 
-static int64_t film_length_ns(struct stage *stage, const struct options *options)
-{
-	if (options->duration > 0)
-		return seconds_ns(options->duration);
-	int64_t pass_ns = sign_pass_ns(stage->sign);
-	return pass_ns == TIME_NEVER ? ENDLESS_FILM_NS : MIN(pass_ns, MAX_PASS_FILM_NS);
-}
+	static int64_t film_length_ns(struct stage * stage, const struct options *options)
+	{
+		if (options->duration > 0)
+			return seconds_ns(options->duration);
+		int64_t pass_ns = sign_pass_ns(stage->sign);
+		return pass_ns == TIME_NEVER ? ENDLESS_FILM_NS : MIN(pass_ns, MAX_PASS_FILM_NS);
+	}
 
-static bool write_film(struct stage *stage, const struct options *options, struct error *error)
-{
-	int64_t start_ns = seconds_ns(options->at), step_ns = NS_PER_S / options->fps;
-	stage_draw(stage, start_ns);
-	int64_t length_ns = film_length_ns(stage, options);
-	struct canvas frame;
-	if (!output_enlarge(&frame, &stage->canvas, options->scale, error))
-		return false;
-	struct film *film = film_create(frame.width, frame.height, error);
-	for (int64_t at_ns = 0; film && at_ns < length_ns; at_ns += step_ns) {
-		stage_draw(stage, start_ns + at_ns);
+	static bool write_film(struct stage * stage, const struct options *options,
+			       struct error *error)
+	{
+		int64_t start_ns = seconds_ns(options->at), step_ns = NS_PER_S / options->fps;
+		stage_draw(stage, start_ns);
+		int64_t length_ns = film_length_ns(stage, options);
+		struct canvas frame;
+		if (!output_enlarge(&frame, &stage->canvas, options->scale, error))
+			return false;
+		struct film *film = film_create(frame.width, frame.height, error);
+		for (int64_t at_ns = 0; film && at_ns < length_ns; at_ns += step_ns) {
+			stage_draw(stage, start_ns + at_ns);
+			canvas_finish(&frame);
+			output_enlarge(&frame, &stage->canvas, options->scale, error);
+			film_add(film, &frame, step_ns);
+		}
 		canvas_finish(&frame);
-		output_enlarge(&frame, &stage->canvas, options->scale, error);
-		film_add(film, &frame, step_ns);
+
+		size_t size;
+		char *bytes = film ? film_finish(film, &size, error) : NULL;
+		bool ok = bytes && image_write_file(options->output, bytes, size, error);
+		free(bytes);
+		return ok;
 	}
-	canvas_finish(&frame);
 
-	size_t size;
-	char *bytes = film ? film_finish(film, &size, error) : NULL;
-	bool ok = bytes && image_write_file(options->output, bytes, size, error);
-	free(bytes);
-	return ok;
-}
-
-static bool write_picture(struct stage *stage, const struct options *options, struct error *error)
-{
-	enum image_format format;
-	if (!image_format_of_path(options->output, &format, error))
-		return false;
-	if (format == IMAGE_GIF)
-		return write_film(stage, options, error);
-	stage_draw(stage, seconds_ns(options->at));
-	return output_picture(&stage->canvas, options->scale, options->output, error);
-}
-
-static bool write_trace(struct stage *stage, const struct options *options, struct error *error)
-{
-	struct sign_frame frame = stage_draw(stage, seconds_ns(options->at));
-	return trace_write(stdout, &stage->settings.panel, &stage->settings.scan, &stage->canvas,
-			   frame.brightness, options->cycles, error);
-}
-
-typedef bool writer(struct stage *stage, const struct options *options, struct error *error);
-
-static bool draw(struct invocation *call, writer *write, struct error *error)
-{
-	struct options options = {.scale = 1, .fps = 25, .cycles = 1};
-	bool ok = invocation_read(call, &options, error);
-	if (ok && write == write_picture && !options.output) {
-		call->failure = EXIT_USAGE;
-		ok = error_set(error, ERROR_BAD_VALUE, "say where to write, as in -o page.png");
-	}
-	struct stage stage;
-	if (ok && stage_init(&stage, call, &options.stage, error)) {
-		ok = write(&stage, &options, error);
-		stage_finish(&stage);
-	} else {
-		ok = false;
-	}
-	json_decref(options.stage.var);
-	return ok;
-}
-
-static bool run_render(struct invocation *call, struct error *error)
-{
-	return draw(call, write_picture, error);
-}
-
-static bool run_trace(struct invocation *call, struct error *error)
-{
-	return draw(call, write_trace, error);
-}
-
-const struct subcommand offline_subcommands[] = {
+	static bool write_picture(struct stage * stage, const struct options *options,
+				  struct error *error)
 	{
-		.name = "render",
-		.operands = "FILE -o OUT",
-		.min_operands = 1,
-		.max_operands = 1,
-		.summary = "draw a page into a PNG, a PPM or an animated GIF",
-		.details = "FILE is text, a JSON show command or a PPM picture. No sign is needed.\n\n"
-			   "  echo Open | hub75ctl render - --led-cols=64 --scale 8 -o open.png\n"
-			   "  hub75ctl render shop.json --config hub75d.json -o shop.gif\n",
-		.flags = render_flags,
-		.run = run_render,
-	},
+		enum image_format format;
+		if (!image_format_of_path(options->output, &format, error))
+			return false;
+		if (format == IMAGE_GIF)
+			return write_film(stage, options, error);
+		stage_draw(stage, seconds_ns(options->at));
+		return output_picture(&stage->canvas, options->scale, options->output, error);
+	}
+
+	static bool write_trace(struct stage * stage, const struct options *options,
+				struct error *error)
 	{
-		.name = "trace",
-		.operands = "FILE",
-		.min_operands = 1,
-		.max_operands = 1,
-		.summary = "write the GPIO waveform of a page as VCD",
-		.details = "The backend (default bcm) runs against a model of its registers.\n\n"
-			   "  hub75ctl trace page.txt --led-cols=64 --cycles 2 > page.vcd\n",
-		.flags = trace_flags,
-		.run = run_trace,
-	},
-	{0},
-};
+		struct sign_frame frame = stage_draw(stage, seconds_ns(options->at));
+		return trace_write(stdout, &stage->settings.panel, &stage->settings.scan,
+				   &stage->canvas, frame.brightness, options->cycles, error);
+	}
+
+	typedef bool writer(struct stage * stage, const struct options *options,
+			    struct error *error);
+
+	static bool draw(struct invocation * call, writer * write, struct error * error)
+	{
+		struct options options = {.scale = 1, .fps = 25, .cycles = 1};
+		bool ok = invocation_read(call, &options, error);
+		if (ok && write == write_picture && !options.output) {
+			call->failure = EXIT_USAGE;
+			ok = error_set(error, ERROR_BAD_VALUE,
+				       "say where to write, as in -o page.png");
+		}
+		struct stage stage;
+		if (ok && stage_init(&stage, call, &options.stage, error)) {
+			ok = write(&stage, &options, error);
+			stage_finish(&stage);
+		} else {
+			ok = false;
+		}
+		json_decref(options.stage.var);
+		return ok;
+	}
+
+	static bool run_render(struct invocation * call, struct error * error)
+	{
+		return draw(call, write_picture, error);
+	}
+
+	static bool run_trace(struct invocation * call, struct error * error)
+	{
+		return draw(call, write_trace, error);
+	}
+
+	const struct subcommand offline_subcommands[] = {
+		{
+			.name = "render",
+			.operands = "FILE -o OUT",
+			.min_operands = 1,
+			.max_operands = 1,
+			.summary = "draw a page into a PNG, a PPM or an animated GIF",
+			.details = "FILE is text, a JSON show command or a PPM picture. No sign is "
+				   "needed.\n\n"
+				   "  echo Open | hub75ctl render - --led-cols=64 --scale 8 -o "
+				   "open.png\n"
+				   "  hub75ctl render shop.json --config hub75d.json -o shop.gif\n",
+			.flags = render_flags,
+			.run = run_render,
+		},
+		{
+			.name = "trace",
+			.operands = "FILE",
+			.min_operands = 1,
+			.max_operands = 1,
+			.summary = "write the GPIO waveform of a page as VCD",
+			.details =
+				"The backend (default bcm) runs against a model of its "
+				"registers.\n\n"
+				"  hub75ctl trace page.txt --led-cols=64 --cycles 2 > page.vcd\n",
+			.flags = trace_flags,
+			.run = run_trace,
+		},
+		{0},
+	};

@@ -94,7 +94,9 @@ struct snapshot_options {
 
 static const struct flag snapshot_flags[] = {
 	{{FIELD(struct snapshot_options, scale, FIELD_INT), .min = 1, .max = OUTPUT_MAX_SCALE,
-	  .help = OUTPUT_SCALE_HELP}, "N", 0},
+	  .help = OUTPUT_SCALE_HELP},
+	 "N",
+	 0},
 	{{0}, NULL, 0},
 };
 

@@ -31,7 +31,8 @@ static bool parse_time(const char *text, int64_t *wall_ns, struct error *error)
 			return true;
 	}
 	return error_set(error, ERROR_BAD_VALUE,
-			 "--time: \"%.60s\" is no date and time such as 2026-03-14T09:26:00Z", text);
+			 "--time: \"%.60s\" is no date and time such as 2026-03-14T09:26:00Z",
+			 text);
 }
 
 static struct sign_time time_at(const struct stage *stage, int64_t at_ns)
@@ -125,7 +126,8 @@ struct sign_frame stage_draw(struct stage *stage, int64_t at_ns)
 {
 	if (stage->tick_ns <= at_ns) {
 		/* The file must come on at 0, whatever moment is asked for first. */
-		struct sign_time start = time_at(stage, stage->tick_ns), now = time_at(stage, at_ns);
+		struct sign_time start = time_at(stage, stage->tick_ns),
+				 now = time_at(stage, at_ns);
 		bool redraw;
 		sign_tick(stage->sign, &start, &redraw);
 		stage->tick_ns = sign_tick(stage->sign, &now, &redraw);
