@@ -196,7 +196,7 @@ static bool is_padding(char byte)
 /* Cleans in place, and counts lines up to the end or the first fault. */
 static bool clean(char *text, size_t size, size_t *line, struct error *error)
 {
-	while (size > 0 && is_padding(text[size - 1]))
+	while (size > 1 && is_padding(text[size - 1]))
 		size--;
 	char *out = text;
 	for (size_t at = 0; at < size;) {

@@ -1,0 +1,3 @@
+foreach name : ['decode', 'fields', 'parse']
+  unit_tests += {'base/' + name: {'sources': files('test_@0@.c'.format(name))}}
+endforeach
