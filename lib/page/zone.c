@@ -1,0 +1,132 @@
+/* Reads a zone and its spans. */
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "image/base64.h"
+#include "image/ppm.h"
+#include "image/scale.h"
+#include "page/node.h"
+
+static bool count(struct reading *reading, size_t *counter, size_t limit, const char *things,
+		  const struct node *node)
+{
+	return ++*counter <= limit ||
+	       error_set(reading->error, ERROR_TOO_LARGE, "%s: a message may have %zu %s",
+			 node->path.text, limit, things);
+}
+
+static bool read_clock_span(struct span *span, const struct node *node, struct error *error)
+{
+	const char *key = node->time ? "time" : node->countdown ? "countdown" : "since";
+	const char *format = node->time ? node->time : node->format;
+	span->kind = node->time ? SPAN_TIME : node->countdown ? SPAN_COUNTDOWN : SPAN_SINCE;
+	span->text = format ? alloc_string(format) : NULL;
+	span->fallback = json_copy(node->done);
+	if (!node->time &&
+	    !span_read_target(span, node->countdown ? node->countdown : node->since, error))
+		return error_prefix(error, "%s", field_path_key(node->path.text, key).text);
+	return span_check_format(span, error) ||
+	       error_prefix(error, "%s",
+			    field_path_key(node->path.text, node->time ? key : "format").text);
+}
+
+/* `own_background` is false where the background is that of the zone or page. */
+static bool add_span(struct reading *reading, struct zone *zone, const struct node *node,
+		     bool own_background)
+{
+	struct span *span = &zone->spans[zone->span_count++];
+	*span = (struct span){.style = node->look.style,
+			      .time_zone = node->look.time_zone,
+			      .locale = node->look.locale};
+	span->style.has_background &= own_background || span->style.inverse;
+	zone->look.fit |= node->look.fit;
+	reading->content->memory_bytes += sizeof(*span);
+
+	if (!count(reading, &reading->span_count, CONTENT_SPAN_LIMIT, "spans", node))
+		return false;
+	if (node->text) {
+		span->text = alloc_string(node->text);
+		return true;
+	}
+	if (!count(reading, &reading->live_count, CONTENT_LIVE_LIMIT, "live fields", node))
+		return false;
+	if (!node->var)
+		return read_clock_span(span, node, reading->error);
+	span->kind = SPAN_VAR;
+	span->text = alloc_string(node->var);
+	span->fallback = node->unset ? json_copy(node->unset) : json_string("");
+	reading->content->var_count++;
+	return true;
+}
+
+static bool read_spans(struct reading *reading, struct zone *zone, const struct node *node)
+{
+	zone->kind = ZONE_TEXT;
+	zone->spans =
+		alloc_zeroed(node->spans ? json_array_size(node->spans) : 1, sizeof(*zone->spans));
+	if (!node->spans)
+		return add_span(reading, zone, node, false);
+
+	struct field_path list = field_path_key(node->path.text, "spans");
+	size_t i;
+	json_t *json;
+	json_array_foreach (node->spans, i, json) {
+		struct node span;
+		if (!node_read(reading, &span, NODE_SPAN, &node->look, json,
+			       field_path_index(list.text, i).text) ||
+		    !add_span(reading, zone, &span, span.fills))
+			return false;
+	}
+	if (zone->span_count == 0)
+		zone->kind = ZONE_BLANK;
+	return true;
+}
+
+static bool read_picture(struct reading *reading, struct zone *zone, const struct node *node)
+{
+	static const struct field fields[] = {{.key = "ppm", .type = FIELD_STRING}, {0}};
+	struct field_path path = field_path_key(node->path.text, "picture");
+	const char *encoded = NULL;
+	if (!fields_read(fields, node->picture, path.text, (void *)&encoded, reading->error))
+		return false;
+	if (!encoded)
+		return error_set(reading->error, ERROR_BAD_VALUE,
+				 "%s: needs \"ppm\", a binary PPM file in base64", path.text);
+
+	size_t size;
+	char *bytes = base64_decode(encoded, &size, reading->error);
+	struct canvas whole;
+	bool decoded = bytes && ppm_decode(&whole, bytes, size, reading->error);
+	free(bytes);
+	if (!decoded)
+		return error_prefix(reading->error, "%s.ppm", path.text);
+	zone->kind = ZONE_PICTURE;
+	canvas_shrink_to_fit(&zone->picture, &whole, zone->box.width, zone->box.height);
+	canvas_finish(&whole);
+	reading->content->memory_bytes +=
+		(size_t)zone->picture.width * zone->picture.height * sizeof(*zone->picture.pixels);
+	return true;
+}
+
+bool zone_read(struct reading *reading, struct zone *zone, const struct node *node,
+	       struct text_box box)
+{
+	*zone = (struct zone){.box = box,
+			      .look = node->look,
+			      .filled = node->fills,
+			      .place = alloc_string(node->path.text)};
+	reading->content->memory_bytes += sizeof(*zone);
+	if (!count(reading, &reading->zone_count, CONTENT_ZONE_LIMIT, "zones and cells", node))
+		return false;
+	if (node->picture)
+		return read_picture(reading, zone, node);
+	if (node->table)
+		return table_read(reading, zone, node);
+	if (node->spans || node->text || node->var || node->time || node->countdown || node->since)
+		return read_spans(reading, zone, node);
+	if (node->animation != LOOK_UNSET) {
+		zone->kind = ZONE_ANIMATION;
+		zone->animation = (enum animation)node->animation;
+	}
+	return true;
+}
