@@ -1,6 +1,5 @@
 #include "page/dates.h"
 
-#include <glib.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +8,9 @@
 #include "base/suggest.h"
 #include "base/util.h"
 #include "page/languages.h"
+
+/* Last, as it redefines MIN and MAX. */
+#include <glib.h>
 
 #define NAME_LIMIT 40
 #define ITEM_LIMIT 8

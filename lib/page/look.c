@@ -1,6 +1,5 @@
 #include "page/look.h"
 
-#include <glib.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +7,9 @@
 #include "base/alloc.h"
 #include "base/util.h"
 #include "page/color.h"
+
+/* Last, as it redefines MIN and MAX. */
+#include <glib.h>
 
 #define BORROWED_LIMIT 64
 #define LENGTH_LIMIT 16384

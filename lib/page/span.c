@@ -1,12 +1,14 @@
 #include "page/span.h"
 
-#include <glib.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
 #include "base/util.h"
+
+/* Last, as it redefines MIN and MAX. */
+#include <glib.h>
 
 #define S_PER_DAY 86400
 /* A little over a day of quarter hours, so that a date wakes the renderer once a day. */

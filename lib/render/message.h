@@ -50,7 +50,7 @@ struct moment {
 	int64_t elapsed_ns;
 	int64_t wall_ns; /* since 1970 */
 	bool wall_known; /* false until the system's clock has been set */
-	bool alone;      /* nothing else will follow, so a single page never leaves */
+	bool alone;      /* nothing else will follow, so a single still page never leaves */
 	json_t *vars;    /* names to strings, or NULL; once passed, it is never changed */
 	uint64_t seed;
 	/* Monotonic. A zone that would overrun it keeps its last picture a while. 0 for none. */

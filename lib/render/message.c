@@ -1,0 +1,97 @@
+#include "render/message.h"
+
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "image/base64.h"
+#include "render/timeline.h"
+
+/* The variables of a message share this, so that many fields cannot multiply one long value. */
+#define VAR_BYTES_LIMIT (1 << 20)
+
+struct message {
+	atomic_int references;
+	struct content *content;
+	struct sheet *sheets;
+	struct survey survey;
+	struct timeline timeline;
+};
+
+struct message *message_create(struct renderer *renderer, json_t *content,
+			       const char *const *other_keys, struct error *error)
+{
+	struct content *read =
+		content_read(&renderer->sign, &renderer->defaults, content, other_keys, error);
+	if (!read)
+		return NULL;
+	struct message *message = alloc_zeroed(1, sizeof(*message));
+	atomic_init(&message->references, 1);
+	message->content = read;
+	message->sheets = alloc_zeroed(read->page_count, sizeof(*message->sheets));
+	message->survey.memory_bytes = sizeof(*message) + read->memory_bytes;
+
+	struct text_source source = {.renderer = renderer,
+				     .var_limit = VAR_BYTES_LIMIT / MAX(read->var_count, 1)};
+	for (size_t i = 0; i < read->page_count; i++) {
+		if (!sheet_init(&message->sheets[i], &read->pages[i], source, &message->survey,
+				error)) {
+			message_unref(message);
+			return NULL;
+		}
+	}
+	timeline_init(&message->timeline, renderer, message->sheets, read->page_count);
+	return message;
+}
+
+struct message *message_ref(struct message *message)
+{
+	atomic_fetch_add(&message->references, 1);
+	return message;
+}
+
+void message_unref(struct message *message)
+{
+	if (!message || atomic_fetch_sub(&message->references, 1) > 1)
+		return;
+	timeline_finish(&message->timeline);
+	for (size_t i = 0; i < message->content->page_count; i++)
+		sheet_finish(&message->sheets[i]);
+	free(message->sheets);
+	content_destroy(message->content);
+	free(message);
+}
+
+json_t *message_content_from_text(const char *text)
+{
+	return json_pack("{s:s}", "text", text);
+}
+
+json_t *message_content_from_ppm(const void *bytes, size_t size)
+{
+	char *encoded = base64_encode(bytes, size);
+	/* Stated, so that no alignment in the sign's settings moves the picture. */
+	json_t *content = json_pack("{s:{s:s},s:s,s:s}", "picture", "ppm", encoded, "align",
+				    "center", "valign", "middle");
+	free(encoded);
+	return content;
+}
+
+json_t *message_missing_glyphs(const struct message *message)
+{
+	return survey_missing_glyphs(&message->survey);
+}
+
+size_t message_memory_bytes(const struct message *message)
+{
+	return message->survey.memory_bytes;
+}
+
+int64_t message_pass_ns(struct message *message, json_t *vars)
+{
+	return timeline_pass_ns(&message->timeline, vars);
+}
+
+int64_t message_draw(struct message *message, const struct moment *moment, struct canvas *canvas)
+{
+	return timeline_draw(&message->timeline, moment, canvas);
+}

@@ -1,0 +1,21 @@
+/* The inside of a renderer, which nothing changes after its creation. */
+#pragma once
+
+#include "page/look.h"
+
+struct renderer {
+	struct look_reader sign; /* with its fonts and size */
+	struct look defaults;
+	int64_t tick_ns;
+};
+
+/* What creating a message finds out about it. */
+struct survey {
+	uint32_t missing[TEXT_MISSING_LIMIT];
+	size_t missing_count;
+	size_t memory_bytes;
+};
+
+void survey_add(struct survey *survey, const struct text_layout *layout);
+/* As message_missing_glyphs(). */
+json_t *survey_missing_glyphs(const struct survey *survey);
