@@ -1,0 +1,7 @@
+unit_tests += {
+  'sign/commands': {'sources': files('rig.c', 'test_commands.c')},
+  'sign/playlist': {'sources': files('rig.c', 'test_playlist.c'), 'threaded': true},
+  'sign/saver': {'sources': files('../../daemon/saver.c', 'rig.c', 'test_saver.c'), 'threaded': true},
+  'sign/schedule': {'sources': files('rig.c', 'test_schedule.c')},
+  'sign/store': {'sources': files('rig.c', 'test_store.c')},
+}

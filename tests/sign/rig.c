@@ -1,0 +1,204 @@
+#include "rig.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+
+json_t *rig_json(const char *text)
+{
+	char *copy = alloc_string(text);
+	for (char *quote = copy; (quote = strchr(quote, '\''));)
+		*quote = '"';
+	json_t *value = json_loads(copy, 0, NULL);
+	free(copy);
+	assert_non_null(value);
+	return value;
+}
+
+static void log_event(void *user, json_t *event)
+{
+	struct rig *rig = user;
+	size_t used = strlen(rig->events);
+	const char *id = json_string_value(json_object_get(event, "id"));
+	snprintf(rig->events + used, sizeof(rig->events) - used, "%s%s%s%s", used ? ", " : "",
+		 json_string_value(json_object_get(event, "event")), id ? " " : "", id ? id : "");
+}
+
+static void log_note(void *user, const char *text)
+{
+	struct rig *rig = user;
+	size_t used = strlen(rig->noted);
+	snprintf(rig->noted + used, sizeof(rig->noted) - used, "%s\n", text);
+}
+
+static void tick(struct rig *rig)
+{
+	rig->tick_ns = sign_tick(rig->sign, &rig->time, &rig->redraw);
+	assert_true(rig->tick_ns > rig->time.now_ns);
+}
+
+static int64_t read_utc_ns(const char *utc)
+{
+	struct tm parts = {0};
+	assert_non_null(strptime(utc, "%Y-%m-%d %H:%M:%S", &parts));
+	return timegm(&parts) * NS_PER_S;
+}
+
+void rig_restore(struct rig *rig, json_t *state)
+{
+	static const char *const others[] = {"watch", NULL};
+	sign_destroy(rig->sign);
+	rig->time.now_ns = 7 * NS_PER_S;
+	struct sign_options options = {.renderer = rig->renderer,
+				       .brightness = 80,
+				       .other_commands = others,
+				       .on_event = log_event,
+				       .user = rig,
+				       .notes = &rig->notes};
+	rig->sign = sign_create(&options, &rig->time);
+	if (state)
+		sign_restore(rig->sign, state, &rig->time);
+	tick(rig);
+	rig->events[0] = '\0';
+}
+
+void rig_restart(struct rig *rig, double off_s)
+{
+	char *text = sign_save(rig->sign);
+	json_t *state = json_loads(text, 0, NULL);
+	free(text);
+	assert_non_null(state);
+	rig->time.wall_ns += llround(off_s * NS_PER_S);
+	rig_restore(rig, state);
+	json_decref(state);
+}
+
+int rig_setup(void **state)
+{
+	struct rig *rig = alloc_zeroed(1, sizeof(*rig));
+	*state = rig;
+	json_t *settings = rig_json("{'time_zone':'Europe/Berlin'}");
+	struct error error;
+	rig->renderer = renderer_create(64, 32, 0, settings, &error);
+	json_decref(settings);
+	if (!rig->renderer)
+		fail_msg("%s", error.text);
+	canvas_init(&rig->canvas, 64, 32);
+	rig->notes = (struct notes){log_note, rig};
+	rig->time = (struct sign_time){0, read_utc_ns("2026-01-05 11:00:00"), true};
+	rig_restore(rig, NULL);
+	return 0;
+}
+
+int rig_teardown(void **state)
+{
+	struct rig *rig = *state;
+	json_decref(rig->result.reply);
+	canvas_finish(&rig->canvas);
+	sign_destroy(rig->sign);
+	renderer_destroy(rig->renderer);
+	free(rig);
+	return 0;
+}
+
+static bool attempt(struct rig *rig, const char *text, struct error *error)
+{
+	json_t *command = rig_json(text);
+	json_decref(rig->result.reply);
+	bool ok = sign_run(rig->sign, command, &rig->time, &rig->result, error);
+	json_decref(command);
+	tick(rig);
+	return ok;
+}
+
+json_t *rig_run(struct rig *rig, const char *format, ...)
+{
+	char *text;
+	va_list arguments;
+	va_start(arguments, format);
+	assert_true(vasprintf(&text, format, arguments) > 0);
+	va_end(arguments);
+	struct error error;
+	if (!attempt(rig, text, &error))
+		fail_msg("%.200s: %s", text, error.text);
+	free(text);
+	return rig->result.reply;
+}
+
+void rig_refuse(struct rig *rig, const char *command, enum error_code code, const char *part)
+{
+	struct error error;
+	if (attempt(rig, command, &error))
+		fail_msg("%.200s was accepted", command);
+	assert_contains(error.text, part);
+	assert_int_equal(error.code, code);
+}
+
+static void wait_ns(struct rig *rig, int64_t duration_ns)
+{
+	assert_true(duration_ns >= 0);
+	while (duration_ns > 0) {
+		int64_t step_ns = MIN(duration_ns, rig->tick_ns - rig->time.now_ns);
+		rig->time.now_ns += step_ns;
+		rig->time.wall_ns += step_ns;
+		duration_ns -= step_ns;
+		if (rig->time.now_ns == rig->tick_ns)
+			tick(rig);
+	}
+}
+
+void rig_wait(struct rig *rig, double seconds)
+{
+	wait_ns(rig, llround(seconds * NS_PER_S));
+}
+
+void rig_wait_until(struct rig *rig, const char *utc)
+{
+	wait_ns(rig, read_utc_ns(utc) - rig->time.wall_ns);
+}
+
+void rig_set_clock(struct rig *rig, const char *utc)
+{
+	rig->time.wall_known = utc != NULL;
+	if (utc)
+		rig->time.wall_ns = read_utc_ns(utc);
+	tick(rig);
+}
+
+struct sign_frame rig_draw(struct rig *rig)
+{
+	return sign_draw(rig->sign, rig->time.now_ns, 0, &rig->canvas);
+}
+
+uint64_t rig_picture(struct rig *rig)
+{
+	rig_draw(rig);
+	uint64_t hash = 0;
+	for (int i = 0; i < rig->canvas.width * rig->canvas.height; i++)
+		hash = mix_bits(hash + rig->canvas.pixels[i] + 1);
+	return hash;
+}
+
+int rig_lit_pixels(struct rig *rig)
+{
+	rig_draw(rig);
+	int lit = 0;
+	for (int i = 0; i < rig->canvas.width * rig->canvas.height; i++)
+		lit += rig->canvas.pixels[i] != 0;
+	return lit;
+}
+
+const char *rig_showing(struct rig *rig)
+{
+	json_t *id = json_object_get(rig_run(rig, "{'cmd':'status'}"), "showing");
+	return json_is_string(id) ? json_string_value(id) : "";
+}
+
+json_t *rig_listed(struct rig *rig, const char *id, const char *key)
+{
+	json_t *messages =
+		json_object_get(rig_run(rig, "{'cmd':'list','id':'%s'}", id), "messages");
+	return json_object_get(json_array_get(messages, 0), key);
+}

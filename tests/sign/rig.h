@@ -1,0 +1,57 @@
+/* A sign in Berlin on a virtual clock. JSON is written with single quotes. */
+#pragma once
+
+#include "support/unit.h"
+
+#include "base/clock.h"
+#include "sign/sign.h"
+
+struct rig {
+	struct renderer *renderer;
+	struct sign *sign;
+	struct sign_time time;
+	int64_t tick_ns; /* as sign_tick() last asked */
+	bool redraw;
+	struct canvas canvas;
+	struct sign_result result; /* of the last command */
+	struct notes notes;
+	char events[4096], noted[2048];
+};
+
+/* For cmocka. The date is Monday, 5 January 2026, at noon. */
+int rig_setup(void **state);
+int rig_teardown(void **state);
+#define rig_test(name) cmocka_unit_test_setup_teardown(name, rig_setup, rig_teardown)
+
+json_t *rig_json(const char *text);
+/* The reply lasts until the next command. */
+__attribute__((format(printf, 2, 3))) json_t *rig_run(struct rig *rig, const char *format, ...);
+void rig_refuse(struct rig *rig, const char *command, enum error_code code, const char *part);
+
+/* Ticks when the sign asks for it, as the daemon does. */
+void rig_wait(struct rig *rig, double seconds);
+/* Times are UTC, as "2026-01-05 11:00:00". */
+void rig_wait_until(struct rig *rig, const char *utc);
+/* Steps the wall clock; NULL makes it unknown. */
+void rig_set_clock(struct rig *rig, const char *utc);
+/* Makes a new sign from what the old one saved, after the power was off for a while. */
+void rig_restart(struct rig *rig, double off_s);
+void rig_restore(struct rig *rig, json_t *state);
+
+struct sign_frame rig_draw(struct rig *rig);
+uint64_t rig_picture(struct rig *rig);
+int rig_lit_pixels(struct rig *rig);
+/* The id, or "". */
+const char *rig_showing(struct rig *rig);
+/* A key of the message `id` in the reply to `list`. */
+json_t *rig_listed(struct rig *rig, const char *id, const char *key);
+
+/* All events since the last check, as "started a, idle". */
+#define assert_events(rig, wanted) \
+	do { \
+		assert_string_equal((rig)->events, (wanted)); \
+		(rig)->events[0] = '\0'; \
+	} while (0)
+#define assert_showing(rig, id) assert_string_equal(rig_showing(rig), (id))
+#define assert_state(rig, id, state) \
+	assert_string_equal(json_string_value(rig_listed((rig), (id), "state")), (state))
