@@ -229,6 +229,8 @@ static void take_over(struct playlist *playlist, struct entry *entry, struct ent
 		entry->progress.has_turn = old->progress.has_turn;
 		entry->progress.awaited_ns = old->progress.awaited_ns;
 	}
+	/* Only a successor that is stored itself displaces the copy on disk. */
+	old->record = 0;
 	entry->next = old->next;
 	set_aside(playlist, old);
 }

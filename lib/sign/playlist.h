@@ -33,12 +33,12 @@ struct entry {
 	struct progress progress;
 	struct entry *next;
 
-	/* The playlist only carries these. */
+	/* The playlist carries these for the sign. */
 	struct message *message;
 	json_t *keys;  /* the command's keys for the playlist */
 	char *content; /* its other keys, as JSON text */
 	size_t content_bytes, memory_bytes;
-	uint64_t record; /* the serial number of its copy on the shelf, or 0 */
+	uint64_t record; /* the serial number of the copy on the shelf that goes with it, or 0 */
 };
 
 struct playlist_event {

@@ -233,7 +233,7 @@ static void content_tells_text_from_json_and_pictures(void **state)
 	assert_int_not_equal(picture_of(rig, BYTES("{braces}"), NULL), picture);
 	assert_int_not_equal(picture_of(rig, BYTES("P6 is full"), NULL), picture);
 	picture_of(rig, BYTES("P6\n2 1\n255\n\xff\0\0\xff\0\0"), NULL);
-	assert_int_equal(rig->canvas.pixels[16 * 64 + 32], 0xff0000);
+	assert_int_equal(rig->canvas.pixels[15 * 64 + 32], 0xff0000);
 
 	struct error error;
 	assert_null(command_from_bytes(BYTES("{\"text\": }"), NULL, &error));
