@@ -1,0 +1,110 @@
+"""The arm64 daemon under a real kernel, on an emulated Raspberry Pi 3."""
+import json
+import pathlib
+import re
+import shlex
+import tempfile
+import time
+import unittest
+
+import machine
+import panel_model
+from support import render, wait_until
+
+PORT = 7575  # inside the machine
+PAGE = {"spans": [{"text": "Xin ", "color": "#ff0000"}, {"text": "chào, ", "color": "#00ff00"},
+                  {"text": "Hà ", "color": "#0000ff"}, {"text": "Nội", "color": "#ffff00"}]}
+# QEMU's PWM block does nothing, so pulses are timed by software.
+SOFTWARE_PULSES = "--led-no-hardware-pulse"
+TURNS_TO_WATCH = 48
+
+
+class Pi3Test(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        folder = cls.enterClassContext(tempfile.TemporaryDirectory(prefix="hub75d-pi3-"))
+        cls.pi = machine.Pi3(pathlib.Path(folder))
+        cls.addClassCleanup(cls.pi.close)
+
+    def setUp(self):
+        self.pi.run("rm -rf /tmp/*")
+
+    def command(self, backend, port, *flags):
+        """A second instance shares no port or folder with the first, only the pins."""
+        settings = {"panel": {"cols": panel_model.WIDTH, "rows": panel_model.HEIGHT},
+                    "scan": {"backend": backend}, "state_dir": f"/tmp/state{port}",
+                    "tcp": {"listen": f"127.0.0.1:{port}"}}
+        self.pi.run(f"echo {shlex.quote(json.dumps(settings))} >/tmp/{port}.json")
+        return f"hub75d --config /tmp/{port}.json {' '.join(flags)}"
+
+    def start(self, backend):
+        self.pi.run(f"{self.command(backend, PORT, SOFTWARE_PULSES)} >/tmp/log 2>&1 & sign=$!")
+        self.addCleanup(self.pi.attempt, "kill -9 $sign && wait $sign")
+        wait_until(lambda: "ready: " in self.log() or self.pi.attempt("kill -0 $sign")[0],
+                   "the start")
+        self.assertIn("ready: ", self.log())
+
+    def log(self):
+        return self.pi.run("cat /tmp/log")
+
+    def ask(self, message):
+        return json.loads(self.pi.run(
+            f"echo {shlex.quote(json.dumps(message))} | nc 127.0.0.1 {PORT}"))
+
+    def claimed_pins(self):
+        """As the kernel tells them. Its first chip is the SoC's own."""
+        chip = self.pi.run("cat /sys/kernel/debug/gpio").split("\n\n")[0]
+        first = int(re.search(r"GPIOs (\d+)-", chip)[1])
+        return {int(number) - first for number in re.findall(r"gpio-(\d+) .*\|hub75d", chip)}
+
+    def watch_until(self, panel, writes, condition):
+        deadline = time.monotonic() + machine.PATIENCE_S
+        for write in writes:
+            if write:
+                panel.write(*write)
+            else:
+                time.sleep(0.01)
+            if condition(write):
+                return
+            self.assertLess(time.monotonic(), deadline, f"rows were lit {panel.turns} times")
+
+    def check_backend(self, asked, expected):
+        self.start(asked)
+        self.assertIn("Raspberry Pi 3", self.log())
+        self.assertIn(f'"backend": "{expected}"', json.dumps(self.ask({"cmd": "status"})))
+        self.assertLessEqual(set(panel_model.PINS), self.claimed_pins())
+
+        status, output = self.pi.attempt(self.command(asked, PORT + 1, SOFTWARE_PULSES))
+        self.assertEqual(status, 1, output)
+        self.assertRegex(output.splitlines()[-1], r"GPIO ?\d+.*hub75d")
+
+        self.assertEqual(self.ask(PAGE), {"ok": True})
+        picture = render(PAGE)
+        leds = {(x, y, channel) for x, y in picture.lit() for channel in range(3)
+                if picture.pixel(x, y)[channel]}
+        self.assertGreater(len(leds), 100)
+
+        with self.pi.logging_writes() as writes:
+            # The first cycles may still be those of the page before.
+            for _ in range(2):
+                panel = panel_model.Panel()
+                self.watch_until(panel, writes, lambda _: min(panel.turns) >= TURNS_TO_WATCH)
+            self.assertEqual(panel.lit, leds)
+            self.pi.run("kill $sign && wait $sign")
+            self.watch_until(panel, writes, lambda write: write is None)
+        self.assertEqual(panel.moves_while_lit, 0)
+        self.assertTrue(panel.is_dark())
+        self.assertTrue(panel.holds_black())
+        self.assertEqual(self.claimed_pins(), set())
+
+    def test_auto_chooses_bcm_which_shows_the_page(self):
+        self.check_backend("auto", "bcm")
+
+    def test_gpiod_shows_the_page(self):
+        self.check_backend("gpiod", "gpiod")
+
+    def test_a_dead_pwm_block_is_reported(self):
+        status, output = self.pi.attempt(self.command("bcm", PORT))
+        self.assertEqual(status, 1, output)
+        self.assertRegex(output.splitlines()[-1], f"PWM.*{SOFTWARE_PULSES}")
+        self.assertEqual(self.claimed_pins(), set())

@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# The Debian 12 and 13 packages that the project needs, and how to get them.
+# shellcheck disable=SC2034 # The scripts that include this file use the lists.
+
+# Also unpacked for ARM, by tools/scripts/sysroot.
+libraries=(
+	libc6-dev libcmocka-dev libconfig-dev libevent-dev libfreetype-dev libfribidi-dev libgif-dev
+	libglib2.0-dev libgpiod-dev libharfbuzz-dev libjansson-dev libpng-dev libunibreak-dev
+	libutf8proc-dev zlib1g-dev
+)
+packages_to_run=(
+	gcc meson ninja-build pkgconf python3 "${libraries[@]}" netcat-openbsd tzdata
+	fonts-dejavu-core fonts-noto-color-emoji fonts-noto-core fonts-unifont xfonts-base
+)
+packages_for_full_tests=(
+	ccache clang-format clang-tidy flake8 mypy shellcheck
+	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
+	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
+)
+
+install_missing() {
+	if ! command -v apt-get >/dev/null; then
+		echo "This is not Debian, so nothing is installed. Its packages would be: $*" >&2
+		return
+	fi
+	local package missing=()
+	for package in "$@"; do
+		if [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) != \
+			*(not-installed )installed\ * ]]; then
+			missing+=("$package")
+		fi
+	done
+	((${#missing[@]})) || return 0
+
+	local apt_get=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=600)
+	if ((EUID != 0)); then
+		if ! command -v sudo >/dev/null; then
+			echo "There is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
+			return 1
+		fi
+		apt_get=(sudo "${apt_get[@]}")
+	fi
+	echo "Installing ${missing[*]}" >&2
+	# One broken source need not stop us: the next command says if something cannot be had.
+	"${apt_get[@]}" update >&2 || true
+	"${apt_get[@]}" install -y --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Sets up the build folder $1 with the options that follow, unless it is so already. Meson keeps
+# what it found and did not find, so a change to the lists above counts too.
+configure() {
+	local folder=$1 again=()
+	shift
+	local wanted="$PWD $* ${packages_to_run[*]}"
+	if [[ -f $folder/build.ninja ]]; then
+		[[ $(cat "$folder/configured-as" 2>/dev/null) != "$wanted" ]] || return 0
+		again=(--reconfigure)
+	fi
+	meson setup "${again[@]}" "$folder" "$@" && echo "$wanted" >"$folder/configured-as"
+}
