@@ -412,9 +412,8 @@ static bool take_silence(struct framer *framer, struct frame *frame)
 static void compact(struct framer *framer)
 {
 	size_t gone = framer->start;
-	if (gone == 0)
-		return;
-	memmove(framer->bytes, framer->bytes + gone, framer->size - gone);
+	if (gone > 0)
+		memmove(framer->bytes, framer->bytes + gone, framer->size - gone);
 	framer->start = 0;
 	framer->at -= gone;
 	framer->clean -= gone;
