@@ -44,7 +44,7 @@ def add_libraries(program, folder):
     listing = subprocess.check_output(["readelf", "--dynamic", program], text=True)
     for name in re.findall(r"\(NEEDED\).*\[(.*)\]", listing):
         if not (folder / name).exists():
-            shutil.copy(find(f"usr/lib/aarch64-linux-gnu/{name}"), folder / name)
+            shutil.copy(find(f"usr/lib/**/{name}"), folder / name)
             add_libraries(folder / name, folder)
 
 

@@ -9,7 +9,7 @@ libraries=(
 	libutf8proc-dev zlib1g-dev
 )
 packages_to_run=(
-	gcc meson ninja-build pkgconf python3 "${libraries[@]}" netcat-openbsd tzdata
+	gcc meson ninja-build pkgconf python3 scdoc "${libraries[@]}" netcat-openbsd tzdata
 	fonts-dejavu-core fonts-noto-color-emoji fonts-noto-core fonts-unifont xfonts-base
 )
 packages_for_full_tests=(
