@@ -109,7 +109,7 @@ class Pi3:
             ready, _, _ = select.select([self.qemu.stdout], [], [],
                                         max(deadline - time.monotonic(), 0))
             if not ready or not (more := self.qemu.stdout.read(4096)):
-                raise AssertionError(f"the Pi fell silent after:\n{output.decode(errors='replace')}")
+                raise AssertionError(f"the Pi fell silent after {output!r}")
             output += more
         return int(end[1]), output[:end.start()].decode().replace("\r\n", "\n")
 

@@ -1,7 +1,7 @@
 """A 64x32 panel on the "regular" board, driven by writes to the Pi's GPIO registers.
 
-QEMU gives the order of the writes but not their times, so this tells which LEDs were lit and not how
-brightly. It shares nothing with the product's own model.
+QEMU gives the order of the writes but not their times, so this tells which LEDs were lit and not
+how brightly. It shares nothing with the product's own model.
 """
 import collections
 
@@ -15,7 +15,7 @@ SET_REGISTER, CLEAR_REGISTER = 0x1c, 0x28
 
 
 class Panel:
-    """It may be connected in the middle of a scan: it notes nothing until each row has had a turn."""
+    """It may join in the middle of a scan, so it notes nothing until each row has had a turn."""
 
     def __init__(self):
         self.levels = 1 << OUTPUT_ENABLE

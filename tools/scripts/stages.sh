@@ -37,7 +37,7 @@ print_summary() {
 
 # Leaves out the line for each step that went well.
 compile() {
-	ninja -C "$@" | { grep -Ev '^(\[[0-9]+/[0-9]+\] |ninja: (Entering|no work))' || true; }
+	ninja -k 0 -C "$@" | { grep -Ev '^(\[[0-9]+/[0-9]+\] |ninja: (Entering|no work))' || true; }
 }
 
 configure_quietly() {
