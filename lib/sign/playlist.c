@@ -87,21 +87,20 @@ static void set_aside(struct playlist *playlist, struct entry *entry)
 	playlist->gone = entry;
 }
 
-static void drop(struct playlist *playlist, struct entry **link, const char *event)
-{
-	struct entry *entry = *link;
-	announce(playlist, event, entry->id);
-	end_turn(playlist, entry);
-	*link = entry->next;
-	set_aside(playlist, entry);
-}
-
 static struct entry **find_link(struct playlist *playlist, const char *id)
 {
 	struct entry **link = &playlist->first;
 	while (*link && strcmp((*link)->id, id) != 0)
 		link = &(*link)->next;
 	return link;
+}
+
+static void drop(struct playlist *playlist, struct entry *entry, const char *event)
+{
+	announce(playlist, event, entry->id);
+	end_turn(playlist, entry);
+	*find_link(playlist, entry->id) = entry->next;
+	set_aside(playlist, entry);
 }
 
 struct entry *playlist_find(const struct playlist *playlist, const char *id)
@@ -160,7 +159,7 @@ static void end_pass(struct playlist *playlist, struct entry *entry)
 	progress->offset_ns %= entry->pass_ns;
 	progress->passes += entry->repeat > 0;
 	if (is_finished(entry) && !entry->schedule.count) {
-		drop(playlist, find_link(playlist, entry->id), "finished");
+		drop(playlist, entry, "finished");
 	} else if (is_finished(entry)) {
 		/* It rests until its next window. */
 		announce(playlist, "finished", entry->id);
@@ -199,11 +198,10 @@ static void settle(struct playlist *playlist)
 		end_pass(playlist, showing);
 	if (playlist->time_ns >= playlist->schedules_ns)
 		read_schedules(playlist);
-	for (struct entry **link = &playlist->first; *link;) {
-		if (playlist_expiry_ns(playlist, *link) <= playlist->time_ns)
-			drop(playlist, link, "expired");
-		else
-			link = &(*link)->next;
+	for (struct entry *entry = playlist->first, *next; entry; entry = next) {
+		next = entry->next;
+		if (playlist_expiry_ns(playlist, entry) <= playlist->time_ns)
+			drop(playlist, entry, "expired");
 	}
 	choose(playlist);
 }
@@ -252,7 +250,7 @@ size_t playlist_remove(struct playlist *playlist, const char *id)
 	size_t count = 0;
 	struct entry **link = id ? find_link(playlist, id) : &playlist->first;
 	for (; *link && !(id && count); count++)
-		drop(playlist, link, "removed");
+		drop(playlist, *link, "removed");
 	settle(playlist);
 	return count;
 }

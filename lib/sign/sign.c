@@ -5,6 +5,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/share.h"
 #include "base/util.h"
 #include "sign/state.h"
 
@@ -51,7 +52,7 @@ void sign_destroy(struct sign *sign)
 	if (!sign)
 		return;
 	shelf_finish(&sign->shelf);
-	json_decref(sign->vars);
+	share_drop(sign->vars);
 	dial_finish(&sign->power);
 	dial_finish(&sign->brightness);
 	playlist_finish(&sign->playlist);
@@ -204,7 +205,7 @@ struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline
 		playlist_moment(&sign->playlist, &moment);
 		moment.wall_ns = time_ns + sign->calendar.offset_ns;
 		moment.wall_known = sign->calendar.known;
-		moment.vars = json_incref(sign->vars);
+		moment.vars = share_take(sign->vars);
 		/* By the id alone, so that signs with the same playlist draw the same. */
 		for (const char *id = sign->playlist.showing->id; *id; id++)
 			moment.seed = mix_bits(moment.seed + (unsigned char)*id);
@@ -219,10 +220,7 @@ struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline
 	if (hold_ns != TIME_NEVER && hold_ns < frame.next_ns - time_ns)
 		frame.next_ns = time_ns + hold_ns;
 	message_unref(message);
-	/* Jansson's counts are atomic, but do not order this thread's reads before a free. */
-	pthread_mutex_lock(&sign->lock);
-	json_decref(moment.vars);
-	pthread_mutex_unlock(&sign->lock);
+	share_drop(moment.vars);
 	return frame;
 }
 

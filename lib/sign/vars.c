@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/share.h"
 #include "sign/state.h"
 
 #define MAX_VARS 1000
@@ -87,7 +88,7 @@ bool vars_prepare(struct sign *sign, json_t *changes, bool persist, struct vars_
 
 void vars_abandon(struct vars_change *change)
 {
-	json_decref(change->live);
+	share_drop(change->live);
 	json_decref(change->stored);
 	*change = (struct vars_change){0};
 }
@@ -99,17 +100,16 @@ static void put_in_force(struct sign *sign, json_t *vars)
 	struct entry **entries = sign_entries(sign, &count);
 
 	int64_t *passes_ns = alloc_zeroed(count, sizeof(*passes_ns));
-	for (size_t i = 0; i < count; i++) {
+	for (size_t i = 0; i < count; i++)
 		passes_ns[i] = message_pass_ns(entries[i]->message, vars);
-		entries[i]->memory_bytes = message_memory_bytes(entries[i]->message);
-	}
 
 	pthread_mutex_lock(&sign->lock);
 	for (size_t i = 0; i < count; i++)
 		entry_set_pass(entries[i], passes_ns[i]);
-	json_decref(sign->vars);
+	json_t *old = sign->vars;
 	sign->vars = vars;
 	pthread_mutex_unlock(&sign->lock);
+	share_drop(old);
 	free(passes_ns);
 	free((void *)entries);
 }

@@ -154,9 +154,9 @@ void rig_wait(struct rig *rig, double seconds)
 	wait_ns(rig, llround(seconds * NS_PER_S));
 }
 
-void rig_wait_until(struct rig *rig, const char *utc)
+void rig_wait_until(struct rig *rig, const char *utc, int plus_s)
 {
-	wait_ns(rig, read_utc_ns(utc) - rig->time.wall_ns);
+	wait_ns(rig, read_utc_ns(utc) + plus_s * NS_PER_S - rig->time.wall_ns);
 }
 
 void rig_set_clock(struct rig *rig, const char *utc)

@@ -31,7 +31,7 @@ void rig_refuse(struct rig *rig, const char *command, enum error_code code, cons
 /* Ticks when the sign asks for it, as the daemon does. */
 void rig_wait(struct rig *rig, double seconds);
 /* Times are UTC, as "2026-01-05 11:00:00". */
-void rig_wait_until(struct rig *rig, const char *utc);
+void rig_wait_until(struct rig *rig, const char *utc, int plus_s);
 /* Steps the wall clock; NULL makes it unknown. */
 void rig_set_clock(struct rig *rig, const char *utc);
 /* Makes a new sign from what the old one saved, after the power was off for a while. */

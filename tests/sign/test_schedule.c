@@ -11,9 +11,7 @@
 /* The change must come at `utc`, and not a second before. */
 static void expect_at(struct rig *rig, const char *utc, const char *events)
 {
-	struct tm parts = {0};
-	strptime(utc, "%Y-%m-%d %H:%M:%S", &parts);
-	rig_wait(rig, (double)(timegm(&parts) - rig->time.wall_ns / NS_PER_S - 1));
+	rig_wait_until(rig, utc, -1);
 	assert_events(rig, "");
 	rig_wait(rig, 1);
 	assert_events(rig, events);
@@ -148,7 +146,7 @@ static void power_follows_its_schedule_and_the_hand(void **state)
 	expect_at(rig, "2026-01-06 17:00:00", "power");
 	rig_run(rig, "{'cmd':'power','on':false}");
 	rig_restart(rig, 0);
-	rig_wait_until(rig, "2026-01-08 11:00:00");
+	rig_wait_until(rig, "2026-01-08 11:00:00", 0);
 	assert_events(rig, "");
 	json_t *reply = rig_run(rig, "{'cmd':'power'}");
 	assert_true(json_is_false(json_object_get(reply, "on")));

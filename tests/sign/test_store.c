@@ -216,10 +216,10 @@ static void version_1_opens(void **state)
 	json_t *vars = json_object_get(rig_run(rig, "{'cmd':'list'}"), "vars");
 	assert_string_equal(json_string_value(json_object_get(vars, "gate")), "B12");
 	assert_true(rig_draw(rig).brightness == 60);
-	rig_wait_until(rig, "2026-01-05 21:00:00");
+	rig_wait_until(rig, "2026-01-05 21:00:00", 0);
 	assert_showing(rig, "fallback");
 	assert_true(rig_draw(rig).brightness == 10);
-	rig_wait_until(rig, "2026-01-06 01:00:00");
+	rig_wait_until(rig, "2026-01-06 01:00:00", 0);
 	assert_true(rig_draw(rig).brightness == 0);
 }
 
