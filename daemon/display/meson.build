@@ -1,1 +1,9 @@
-display_sources = []
+# A library, because hub75ctl also drives the panel, to set it up.
+display_dep = declare_dependency(
+  link_with: static_library('display', files('crash.c', 'display.c', 'painter.c', 'realtime.c'),
+    c_args: strict_args,
+    include_directories: '..',
+    dependencies: hub75_dep,
+  ),
+  include_directories: '..',
+)

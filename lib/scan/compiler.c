@@ -17,9 +17,9 @@ struct compiler {
 	struct light light;
 	struct pack_table *table;
 
-	bool *straight;	    /* by row of LEDs: its pixels follow each other in the canvas */
+	bool *straight;     /* by row of LEDs: its pixels follow each other in the canvas */
 	uint32_t *gathered; /* room for the two rows of pixels that do not */
-	uint8_t *black;	    /* a line */
+	uint8_t *black;     /* a line */
 	struct row_lines rows[PANEL_MAX_SCAN_ROWS];
 };
 
@@ -109,7 +109,8 @@ static void find_lines(struct compiler *compiler, const struct scan_program *pro
 		if (memcmp(line, compiler->black, size) == 0)
 			continue;
 		int same = 0;
-		while (same < lines->count && memcmp(line, planes + lines->plane[same] * size, size) != 0)
+		while (same < lines->count &&
+		       memcmp(line, planes + lines->plane[same] * size, size) != 0)
 			same++;
 		if (same == lines->count)
 			lines->plane[lines->count++] = plane;
@@ -134,7 +135,8 @@ void compiler_run(struct compiler *compiler, const struct canvas *canvas, double
 				.upper = led_pixels(compiler, canvas, chain, 0, row),
 				.lower = led_pixels(compiler, canvas, chain, 1, row),
 				.columns = compiler->padded_columns,
-				.out = program_line(program, row * MAX_PLANES) + chain * program->stride,
+				.out = program_line(program, row * MAX_PLANES) +
+				       chain * program->stride,
 				.plane_stride = program->line_size,
 			});
 		}

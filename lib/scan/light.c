@@ -91,8 +91,8 @@ void light_compute(struct light *light, const struct light_scale *scale, double 
 		ceilings[i / 256][i % 256] = INT32_MAX;
 
 	struct rung rung = rung_with(scale, scale->unit_ticks);
-	double white_ticks = light_luminance(CLAMP(brightness, 0, 100) / 100) * rung.top_level *
-			     rung.unit_ticks;
+	double white_ticks =
+		light_luminance(CLAMP(brightness, 0, 100) / 100) * rung.top_level * rung.unit_ticks;
 	while (rung.unit_ticks > 1) {
 		struct rung lower = rung_with(scale, rung.unit_ticks - MAX(1, rung.unit_ticks / 4));
 		double lower_white_ticks = (double)lower.top_level * lower.unit_ticks;

@@ -8,7 +8,7 @@
 /* What the pulses can be at full brightness. A tick is the backend's unit of pulse length. */
 struct light_scale {
 	int planes;
-	int unit_ticks;	     /* of the lightest plane */
+	int unit_ticks;      /* of the lightest plane */
 	int min_pulse_ticks; /* no plane is lit for less; at most the heaviest plane's time */
 	double white_balance[3];
 };

@@ -12,7 +12,8 @@
 void pacer_init(struct pacer *pacer, int64_t cycle_ns)
 {
 	int64_t margin_ns = MIN(MAX(cycle_ns / 8, LEAST_MARGIN_NS), cycle_ns / 2);
-	*pacer = (struct pacer){.cycle_ns = cycle_ns, .budget_ns = cycle_ns - margin_ns, .ahead = 1};
+	*pacer =
+		(struct pacer){.cycle_ns = cycle_ns, .budget_ns = cycle_ns - margin_ns, .ahead = 1};
 }
 
 static int64_t first_cycle_from(const struct pacer *pacer, int64_t grid_ns, int64_t time_ns)
@@ -24,7 +25,8 @@ static int64_t first_cycle_from(const struct pacer *pacer, int64_t grid_ns, int6
 struct pace pacer_place(const struct pacer *pacer, int64_t grid_ns, int64_t now_ns,
 			int64_t change_ns)
 {
-	int64_t show_ns = first_cycle_from(pacer, grid_ns, MAX(change_ns, now_ns + pacer->usual_ns));
+	int64_t show_ns =
+		first_cycle_from(pacer, grid_ns, MAX(change_ns, now_ns + pacer->usual_ns));
 	int64_t start_ns = MAX(now_ns, show_ns - pacer->ahead * pacer->cycle_ns);
 	/* Counted from the start, so that a frame which begins late is not also cut short. */
 	int64_t allowed_ns = pacer->budget_ns + (pacer->ahead - 1) * pacer->cycle_ns;
@@ -57,7 +59,8 @@ static void record_good_frame(struct pacer *pacer)
 void pacer_record(struct pacer *pacer, int64_t took_ns)
 {
 	/* One stall must not make the frames after it aim far into the future. */
-	pacer->usual_ns += (MIN(took_ns, 2 * pacer->usual_ns + pacer->budget_ns) - pacer->usual_ns) / 8;
+	pacer->usual_ns +=
+		(MIN(took_ns, 2 * pacer->usual_ns + pacer->budget_ns) - pacer->usual_ns) / 8;
 	if (took_ns > pacer->budget_ns)
 		record_miss(pacer);
 	else if (took_ns > pacer->budget_ns * 3 / 4)

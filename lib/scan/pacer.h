@@ -10,8 +10,8 @@
 struct pacer {
 	int64_t cycle_ns;
 	int64_t budget_ns; /* a cycle less a margin */
-	int ahead;	   /* cycles between starting a frame and showing it: 1 or 2 */
-	int boost;	   /* the least share of a CPU to ask for, out of PACER_MAX_BOOST */
+	int ahead;         /* cycles between starting a frame and showing it: 1 or 2 */
+	int boost;         /* the least share of a CPU to ask for, out of PACER_MAX_BOOST */
 	int64_t usual_ns;  /* what a frame has lately taken */
 	int good_frames;   /* in a row, well inside the budget */
 	int windows_to_return;

@@ -18,13 +18,14 @@ struct pack_table {
 };
 
 /* `wire_channel` is the canvas channel on each of the R, G and B wires. */
-void pack_table_fill(struct pack_table *table, const struct light *light, const int wire_channel[3]);
+void pack_table_fill(struct pack_table *table, const struct light *light,
+		     const int wire_channel[3]);
 
 struct pack_job {
 	const struct pack_table *table;
 	const uint32_t *upper, *lower; /* the pixels of both halves, in shift order */
-	int columns;		       /* a multiple of PACK_BLOCK */
-	uint8_t *out;		       /* plane p goes to out + p * plane_stride */
+	int columns;                   /* a multiple of PACK_BLOCK */
+	uint8_t *out;                  /* plane p goes to out + p * plane_stride */
 	size_t plane_stride;
 };
 

@@ -83,8 +83,7 @@ static struct scan_plan trial_plan(const struct trial *trial, const struct scan_
 	plan.scale = trial->scale;
 	plan.visits = count;
 
-	/* A cycle starts and ends dark, so its first shift hides behind nothing. */
-	int64_t fixed_ns = timing->shift_ns + timing->settle_ns + timing->chip_start_ns;
+	int64_t fixed_ns = timing_lead_in_ns(timing) + timing->chip_start_ns;
 	int64_t steps_ns = rows * MAX(trial->row_ns[count], trial->row_ns[1]);
 	int64_t needed_ns = (int64_t)((double)(steps_ns + fixed_ns) * (1 + timing->margin));
 	needed_ns = divide_up(needed_ns, NS_PER_US) * NS_PER_US;
@@ -132,7 +131,8 @@ void plan_choose(struct scan_plan *plan, const struct panel *panel,
 		for (int count = 2; count <= base.max_visits; count++) {
 			struct scan_plan other = trial_plan(&trial, &base, rows, count, fixed_ns);
 			/* Longer pulses than were asked for must earn their place. */
-			double to_beat = plan->refresh_hz * (unit > plan->scale.unit_ticks ? 1.1 : 1);
+			double to_beat =
+				plan->refresh_hz * (unit > plan->scale.unit_ticks ? 1.1 : 1);
 			if (other.light >= classic.light * LEAST_LIGHT &&
 			    (double)other.cycle_ns <= longest_ns && other.refresh_hz > to_beat)
 				*plan = other;
@@ -142,6 +142,7 @@ void plan_choose(struct scan_plan *plan, const struct panel *panel,
 	for (int channel = 0; channel < 3; channel++)
 		plan->scale.white_balance[channel] = options->white_balance[channel];
 	if (plan->scale.planes < panel->timing.pwm_bits)
-		notes_add(notes, "this backend times light in steps of %.0f ns, so it shows %d of %d bits",
+		notes_add(notes,
+			  "this backend times light in steps of %.0f ns, so it shows %d of %d bits",
 			  timing->tick_ns, plan->scale.planes, panel->timing.pwm_bits);
 }

@@ -25,7 +25,7 @@ void program_finish(struct scan_program *program)
 	free(program->steps);
 	free(program->lines);
 	free(program->stream);
-	free(program->cuts);
+	free(program->chunk_ends);
 	*program = (struct scan_program){0};
 }
 
@@ -37,7 +37,8 @@ static uint8_t chip_column(const struct panel *panel, const struct chip_write *w
 	for (int wire = 0; wire < 3; wire++)
 		wires |= (write->words[wire] >> bit & 1U) << wire;
 	wires |= wires << 3;
-	/* The backend inverts every line of an inverse panel, but a command must arrive as it is. */
+	/* The backend inverts every line of an inverse panel, but a command must arrive as it is.
+	 */
 	return (uint8_t)(panel->inverse ? wires ^ 0x3f : wires);
 }
 
@@ -54,7 +55,7 @@ void program_init_chip_start(struct scan_program *program, const struct panel *p
 		}
 		program->steps[program->step_count++] = (struct scan_step){
 			.line = (int16_t)i,
-			.row = STEP_NONE,
+			.row = ROW_ANY,
 			.latch_clocks = (uint8_t)chip->writes[i].latch_clocks,
 		};
 	}
@@ -64,7 +65,7 @@ void program_init_black(struct scan_program *program, const struct panel *panel)
 {
 	program_init(program, panel, 1, 1);
 	program->steps[program->step_count++] = (struct scan_step){
-		.row = STEP_NONE,
+		.row = ROW_ANY,
 		.latch_clocks = (uint8_t)panel->chip.data_latch_clocks,
 	};
 }

@@ -9,14 +9,14 @@
  * would be steps with `latch_clocks` and no light, as the start-up words already are.
  */
 struct scan_step {
-	uint32_t at_ns;	      /* from the start of the cycle; the shift begins no earlier */
+	uint32_t at_ns;       /* when the pulse starts, counted from the cycle's first */
 	uint32_t pulse_ticks; /* 0 for no light */
-	int16_t line;	      /* or STEP_NONE to only select the row */
-	int8_t row;	      /* or STEP_NONE to keep it */
+	int16_t line;
+	int8_t row;           /* or ROW_ANY */
 	uint8_t latch_clocks; /* the last columns, which are shifted with the latch already high */
 };
 
-#define STEP_NONE (-1)
+#define ROW_ANY (-1)
 
 struct scan_program {
 	struct scan_step *steps;
@@ -25,11 +25,13 @@ struct scan_program {
 	uint8_t *lines;
 	size_t stride, line_size, line_count;
 	int visits;
+	int64_t cycle_ns;
 
 	/* The same as a backend's own data stream, where it needs one. */
 	uint32_t *stream;
-	size_t stream_words, stream_capacity;
-	size_t *cuts; /* the words at which the stream may be cut in two, one after each step */
+	size_t stream_capacity;
+	size_t *chunk_ends; /* in words: the stream is handed over in these parts */
+	size_t chunk_count, chunk_capacity;
 };
 
 struct panel;

@@ -14,7 +14,8 @@ static void sort_into_kinds(struct kinds *kinds, const struct row_lines *rows, i
 {
 	for (int row = 0; row < row_count; row++) {
 		int kind = 0;
-		while (kind < kinds->count && memcmp(kinds->lines[kind], &rows[row], sizeof(*rows)) != 0)
+		while (kind < kinds->count &&
+		       memcmp(kinds->lines[kind], &rows[row], sizeof(*rows)) != 0)
 			kind++;
 		if (kind == kinds->count)
 			kinds->lines[kinds->count++] = &rows[row];
@@ -48,16 +49,12 @@ static int row_at(const struct panel *panel, int position)
 }
 
 /* Returns the time that the visit needs. */
-static int64_t add_visit(struct scan_program *program, const struct panel *panel,
-			 const struct scan_timing *timing, const struct row_visits *visits,
-			 int visit, struct scan_step step)
+static int64_t add_visit(struct scan_program *program, const struct scan_timing *timing,
+			 const struct row_visits *visits, int visit, struct scan_step step)
 {
 	int first = visits->first[visit], end = visits->first[visit + 1];
-	if (first == end) {
-		if (panel->row_address == ROW_STEPPED)
-			program->steps[program->step_count++] = step;
+	if (first == end)
 		return timing->select_ns;
-	}
 	uint32_t start_ns = step.at_ns;
 	for (int i = first; i < end; i++) {
 		step.pulse_ticks = visits->pieces[i].ticks;
@@ -83,6 +80,7 @@ void schedule_steps(struct scan_program *program, const struct row_lines *rows,
 	double spare_ns = (double)MAX(0, plan->budget_ns - used_ns) / (count * panel->scan_rows);
 	double at_ns = 0;
 	program->visits = count;
+	program->cycle_ns = plan->cycle_ns;
 	program->step_count = 0;
 	for (int pass = 0; pass < count; pass++) {
 		/*
@@ -94,12 +92,12 @@ void schedule_steps(struct scan_program *program, const struct row_lines *rows,
 			int row = row_at(panel, position);
 			const struct scan_step step = {
 				.at_ns = (uint32_t)at_ns,
-				.line = STEP_NONE,
 				.row = (int8_t)row,
 				.latch_clocks = (uint8_t)panel->chip.data_latch_clocks,
 			};
-			at_ns += spare_ns + (double)add_visit(program, panel, &plan->timing,
-							      &visits[kinds.of_row[row]], visit, step);
+			at_ns += spare_ns + (double)add_visit(program, &plan->timing,
+							      &visits[kinds.of_row[row]], visit,
+							      step);
 			visit = visit + 1 == count ? 0 : visit + 1;
 		}
 	}

@@ -20,10 +20,16 @@ struct scan_timing {
 	int64_t select_ns;     /* sending a row address */
 	int64_t settle_ns;     /* dark after that */
 	int64_t chip_start_ns; /* the chips' start-up words */
-	bool overlap;	       /* a line is shifted while the one before is lit */
+	bool overlap;          /* a line is shifted while the one before is lit */
 	bool settles_in_shift; /* a row can change, and settle, in the middle of a shift */
-	double margin;	       /* the share of a cycle kept free for what was not measured */
+	double margin;         /* the share of a cycle kept free for what was not measured */
 };
+
+/* From the start of a cycle to its first pulse, whose shift hides behind nothing. */
+static inline int64_t timing_lead_in_ns(const struct scan_timing *timing)
+{
+	return timing->shift_ns + timing->select_ns + timing->settle_ns + timing->step_ns;
+}
 
 /* From the start of one pulse to the earliest start of the next. */
 static inline int64_t timing_step_ns(const struct scan_timing *timing, uint32_t pulse_ticks,

@@ -8,7 +8,8 @@ struct shares {
 	int visits[MAX_PLANES];
 };
 
-/* Gives out one more visit, by the Sainte-Laguë rule. Returns the line, or -1 if none can use it. */
+/* Gives out one more visit, by the Sainte-Laguë rule. Returns the line, or -1 if none can use it.
+ */
 static int share_next(struct shares *shares, const struct row_lines *lines,
 		      const struct scan_timing *timing)
 {
@@ -49,7 +50,8 @@ void visits_cost(const struct row_lines *lines, const struct scan_timing *timing
 		int line = share_next(&shares, lines, timing);
 		if (line >= 0) {
 			total_ns -= line_ns[line];
-			line_ns[line] = line_cost_ns(timing, lines->ticks[line], shares.visits[line]);
+			line_ns[line] =
+				line_cost_ns(timing, lines->ticks[line], shares.visits[line]);
 			total_ns += line_ns[line];
 		} else {
 			/* A row driver that only steps must pass through an empty visit too. */

@@ -4,7 +4,13 @@
 
 #include "base/alloc.h"
 
-enum { A = 1, B = 2, C = 4, D = 8, E = 16 };
+enum {
+	A = 1,
+	B = 2,
+	C = 4,
+	D = 8,
+	E = 16
+};
 
 struct wave_builder {
 	const struct panel *panel;
@@ -71,6 +77,8 @@ void wiring_init(struct wiring *wiring, const struct panel *panel)
 {
 	*wiring = (struct wiring){
 		.chains = panel->chains,
+		.scan_rows = panel->scan_rows,
+		.stepped = panel->row_address == ROW_STEPPED,
 		.address_pins = panel_address_pins(panel),
 		.rows = alloc_zeroed(panel->scan_rows, sizeof(*wiring->rows)),
 	};
@@ -87,8 +95,9 @@ void wiring_init(struct wiring *wiring, const struct panel *panel)
 
 	for (int row = 0; row < panel->scan_rows; row++)
 		build_row(&(struct wave_builder){panel, &wiring->rows[row]}, row);
-	/* A stepped register is never written whole, so what it held at power-on must be flushed. */
-	if (panel->row_address == ROW_STEPPED) {
+	/* A stepped register is never written whole, so what it held at power-on must be flushed.
+	 */
+	if (wiring->stepped) {
 		struct wave_builder builder = {panel, &wiring->reset};
 		for (int row = 0; row < panel->scan_rows; row++)
 			add_clock(&builder, B);

@@ -13,7 +13,8 @@ struct row_wave {
 };
 
 struct wiring {
-	int chains;
+	int chains, scan_rows;
+	bool stepped;
 	uint64_t data_pins, address_pins;
 	uint64_t columns[PANEL_MAX_CHAINS][64]; /* by chain and packed byte */
 	struct row_wave *rows;
@@ -22,6 +23,12 @@ struct wiring {
 
 void wiring_init(struct wiring *wiring, const struct panel *panel);
 void wiring_finish(struct wiring *wiring);
+
+/* The row to select next on the way from one to another. `from` may be ROW_ANY. */
+static inline int wiring_next_row(const struct wiring *wiring, int from, int to)
+{
+	return wiring->stepped ? (from + 1) % wiring->scan_rows : to;
+}
 
 static inline uint64_t wiring_column(const struct wiring *wiring,
 				     const struct scan_program *program, const uint8_t *line,

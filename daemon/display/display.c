@@ -1,0 +1,256 @@
+#include "display/display.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "backend/linux_bus.h"
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "display/crash.h"
+#include "display/painter.h"
+#include "display/realtime.h"
+#include "host/checks.h"
+#include "sim/live.h"
+
+struct display {
+	const struct notes *notes;
+	struct scan_options options; /* with the backend resolved */
+	FILE *trace;
+	struct linux_bus bus;
+	struct backend *backend;
+	struct scanner scanner;
+	struct painter painter;
+
+	pthread_t scan_thread;
+	bool scanning;
+	struct realtime_grant grant;
+
+	int event_fd;
+	atomic_bool follow, failed;
+	_Atomic uint64_t shown_wake;
+	struct error failure; /* valid once `failed` */
+};
+
+static bool open_hardware(struct display *display, const struct backend_setup *setup,
+			  struct error *error)
+{
+	enum backend_kind kind = display->options.backend;
+	if (display->options.realtime && kind != BACKEND_RP1_PIO && !setup->bus->single_core)
+		realtime_lift_throttle(setup->notes);
+	const struct host_use use = {
+		.root = "",
+		.model = &display->bus.model,
+		.panel = setup->panel,
+		.backend = backend_kind_name(kind),
+		.hardware_pulse = kind == BACKEND_BCM && backend_uses_pwm(setup->panel),
+	};
+	if (!host_check(&use, setup->notes, error))
+		return false;
+	display->backend = backend_open(kind, setup, error);
+	crash_watch(display->backend);
+	return display->backend != NULL;
+}
+
+static bool open_backend(struct display *display, const struct panel *panel, const char *trace_path,
+			 struct error *error)
+{
+	struct host_model model;
+	struct scan_options *options = &display->options;
+	if (!host_model_read(&model, "", error) ||
+	    !backend_resolve(&options->backend, &model, panel, display->notes, error))
+		return false;
+	bool simulated = display_is_simulated(display);
+	linux_bus_init(&display->bus, &model, options->gpio_chip,
+		       panel->timing.busy_waiting && !simulated);
+	const struct backend_setup setup = {&display->bus.bus, panel, options, display->notes};
+	if (!simulated && trace_path)
+		return error_set(error, ERROR_UNSUPPORTED, "--trace needs --backend sim");
+	if (!simulated)
+		return open_hardware(display, &setup, error);
+
+	if (trace_path && !(display->trace = fopen(trace_path, "we")))
+		return error_set(error, ERROR_IO, "--trace: %s: %s", trace_path, strerror(errno));
+	display->backend = live_open(&setup, error);
+	return display->backend != NULL;
+}
+
+static void on_shown(void *user, const struct scan_frame *frame)
+{
+	struct display *display = user;
+	if (atomic_exchange(&display->shown_wake, frame->wake) != frame->wake || display->follow)
+		eventfd_write(display->event_fd, 1);
+}
+
+static void destroy(struct display *display)
+{
+	if (display->trace)
+		fclose(display->trace);
+	if (display->event_fd >= 0)
+		close(display->event_fd);
+	free(display);
+}
+
+struct display *display_open(const struct panel *panel, const struct scan_options *options,
+			     const char *trace_path, const struct notes *notes, struct error *error)
+{
+	struct display *display = alloc_zeroed(1, sizeof(*display));
+	display->notes = notes;
+	display->options = *options;
+	display->event_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+	if (display->event_fd < 0)
+		error_set(error, ERROR_IO, "cannot make an event descriptor: %s", strerror(errno));
+	if (display->event_fd < 0 || !open_backend(display, panel, trace_path, error)) {
+		destroy(display);
+		return NULL;
+	}
+
+	struct scanner *scanner = &display->scanner;
+	scanner->backend = display->backend;
+	scanner->chip_restart_ns = options->chip_restart_s * NS_PER_S;
+	scanner->on_shown = on_shown;
+	scanner->user = display;
+	painter_init(&display->painter, scanner, panel, options->render_boost);
+	const struct scan_plan *plan = &display->backend->plan;
+	notes_add(notes, "%dx%d on %s: %.4g cycles a second, refresh %.4g Hz or more", panel->width,
+		  panel->height, backend_kind_name(display->options.backend),
+		  1e9 / (double)plan->cycle_ns, plan->refresh_hz);
+	return display;
+}
+
+static void *run_scan(void *user)
+{
+	struct display *display = user;
+	if (!scanner_run(&display->scanner, &display->failure)) {
+		display->failed = true;
+		eventfd_write(display->event_fd, 1);
+	}
+	return NULL;
+}
+
+bool display_start(struct display *display, display_source *source, void *user, struct error *error)
+{
+	display->scanner.grid_ns = clock_now_ns();
+	display->scanning = thread_start(&display->scan_thread, "scan", run_scan, display, error);
+	if (!display->scanning)
+		return false;
+	display->grant.cpu = -1;
+	if (display->options.realtime) {
+		bool spins = display->backend->spins;
+		const struct realtime_wish wish = {
+			.cpu = display->options.cpu,
+			.exclusive = spins,
+			.never_sleeps = spins && !display->bus.bus.single_core,
+		};
+		display->grant = realtime_apply(display->scan_thread, &wish, display->notes);
+	}
+	return painter_start(&display->painter, source, user, error);
+}
+
+bool display_close(struct display *display, struct error *error)
+{
+	/* The scan first: it ends dark, even if the renderer then hangs. */
+	struct scanner *scanner = &display->scanner;
+	scanner->stop = true;
+	if (display->scanning)
+		pthread_join(display->scan_thread, NULL);
+	painter_stop(&display->painter);
+
+	const struct scan_program *last =
+		&scanner->frames[queue_shown_place(&scanner->queue)].program;
+	bool ok = !display->trace ||
+		  live_end_with_trace(display->backend, last, display->trace, error);
+	crash_watch(NULL);
+	painter_finish(&display->painter);
+	backend_close(display->backend);
+	destroy(display);
+	return ok;
+}
+
+int64_t display_cycle_ns(const struct display *display)
+{
+	return display->backend->plan.cycle_ns;
+}
+
+bool display_is_simulated(const struct display *display)
+{
+	return display->options.backend == BACKEND_SIM;
+}
+
+uint64_t display_wake(struct display *display, int64_t arrival_ns)
+{
+	return painter_wake(&display->painter, arrival_ns);
+}
+
+int display_event_fd(const struct display *display)
+{
+	return display->event_fd;
+}
+
+void display_follow(struct display *display, bool follow)
+{
+	display->follow = follow;
+}
+
+bool display_poll(struct display *display, uint64_t *shown, struct error *error)
+{
+	eventfd_t count;
+	eventfd_read(display->event_fd, &count);
+	*shown = display->shown_wake;
+	if (!display->failed)
+		return true;
+	*error = display->failure;
+	return false;
+}
+
+void display_snapshot(struct display *display, struct canvas *canvas)
+{
+	painter_snapshot(&display->painter, canvas);
+}
+
+void display_seen(struct display *display, struct canvas *canvas)
+{
+	if (display_is_simulated(display))
+		live_seen(display->backend, canvas);
+	else
+		display_snapshot(display, canvas);
+}
+
+static void put_count(json_t *object, const char *key, uint64_t count)
+{
+	json_object_set_new(object, key, json_integer((json_int_t)count));
+}
+
+static void put_rounded(json_t *object, const char *key, double value, double parts)
+{
+	json_object_set_new(object, key, json_real(round(value * parts) / parts));
+}
+
+json_t *display_status(struct display *display)
+{
+	const struct scanner *scanner = &display->scanner;
+	const struct scan_plan *plan = &display->backend->plan;
+	const struct realtime_grant *grant = &display->grant;
+	json_t *scan = json_pack("{ss sb ss si sb sb so}", "backend",
+				 backend_kind_name(display->options.backend), "simulated",
+				 display_is_simulated(display), "pulse_timer",
+				 display->backend->pulse_timer, "bits", plan->scale.planes,
+				 "realtime", grant->fifo, "memory_locked", grant->locked, "cpu",
+				 grant->cpu < 0 ? json_null() : json_integer(grant->cpu));
+	put_rounded(scan, "refresh_hz", plan->refresh_hz, 2);
+	put_rounded(scan, "cycle_hz", 1e9 / (double)plan->cycle_ns, 4);
+	put_count(scan, "cycles", scanner->cycles);
+	put_count(scan, "overruns", scanner->overruns);
+	json_object_set_new(scan, "jitter_us", samples_summary(&scanner->jitter));
+
+	json_t *pacing = json_object();
+	painter_report(&display->painter, scan, pacing);
+	json_object_set_new(pacing, "latency_us", samples_summary(&scanner->latency));
+	put_count(pacing, "frames", scanner->shown_frames);
+	put_count(pacing, "dropped", scanner->dropped_frames);
+	put_count(pacing, "repeated", scanner->repeated_frames);
+	return json_pack("{so so}", "scan", scan, "pacing", pacing);
+}
