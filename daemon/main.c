@@ -9,6 +9,7 @@
 #include "log.h"
 #include "panel/flags.h"
 #include "render/message.h"
+#include "serial.h"
 #include "server.h"
 #include "settings/flags.h"
 
@@ -95,7 +96,7 @@ static bool run(const struct options *options, json_t *panel, struct error *erro
 	struct settings_sources sources = {options->config, panel, options->backend};
 	if (!settings_load(&settings, &sources, &log_notes, error))
 		return false;
-	bool ok = settings_read_token(&settings, error) &&
+	bool ok = settings_read_token(&settings, error) && serial_check_ports(&settings, error) &&
 		  (options->check ? check(&settings, error)
 				  : server_run(&settings, &options->server, error));
 	settings_finish(&settings);

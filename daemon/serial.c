@@ -10,6 +10,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/util.h"
+#include "host/checks.h"
 #include "log.h"
 #include "protocol/baud.h"
 
@@ -36,6 +37,22 @@ static const struct advice {
 	{EBUSY, "is in use by another program"},
 	{EINVAL, "does not support this baud rate"},
 };
+
+bool serial_check_ports(const struct settings *settings, struct error *error)
+{
+	struct host_model model = {.soc = SOC_NONE};
+	bool simulated = settings->scan.backend == BACKEND_SIM;
+	if (settings->serial_count > 0 && !simulated && !host_model_read(&model, "", error))
+		return false;
+	/* Every real backend drives the same pins. */
+	struct host_use use = {"", &model, &settings->panel, simulated ? "sim" : "gpiod", false};
+	struct findings findings = {0};
+	for (size_t i = 0; i < settings->serial_count; i++)
+		host_examine_serial(&use, settings->serial[i].device, &findings);
+	bool ok = findings_report(&findings, &log_notes, error);
+	findings_finish(&findings);
+	return ok;
+}
 
 static const char *explain(int cause)
 {

@@ -5,6 +5,9 @@
 
 struct serial;
 
+/* Fails for a port whose pins the panel needs, and logs lesser troubles. */
+bool serial_check_ports(const struct settings *settings, struct error *error);
+
 /* `streams` and `settings` must outlive it. Destroy it after streams_close(). */
 struct serial *serial_create(struct streams *streams, const struct serial_settings *settings);
 void serial_destroy(struct serial *serial);

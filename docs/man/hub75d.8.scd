@@ -1,0 +1,70 @@
+hub75d(8)
+
+# NAME
+
+hub75d - show text and pages on HUB75 LED panels
+
+# SYNOPSIS
+
+*hub75d* [*--config* _FILE_] [_options_] [*--led-*...]
+
+# DESCRIPTION
+
+*hub75d* takes plain text and JSON commands over TCP and serial ports, draws
+them, and scans HUB75 panels from the GPIO pins of a Raspberry Pi. Pages and
+brightness come back after a restart. Off a Pi it simulates the panel, and draws
+it in the terminal.
+
+# OPTIONS
+
+*-c*, *--config* _FILE_
+	The settings; see *hub75d.json*(5). Without them, the sign is one 32x32
+	panel with TCP on localhost:7575.
+
+*--check*
+	Check the settings and exit.
+
+*--backend* _NAME_
+	*auto*, *bcm*, *rp1-pio*, *rp1-rio*, *gpiod* or *sim*.
+
+*--preview*, *--no-preview*
+	Always, or never, draw the panel on standard output.
+
+*--trace* _OUT.vcd_
+	On exit, write the simulation's last two cycles and its stop sequence.
+
+*--led-*...
+	The flags of rpi-rgb-led-matrix, with its meanings. They override the
+	settings. *--help* lists them.
+
+*-h*, *--help*, *--version*
+	Show the help or the version.
+
+# SIGNALS
+
+SIGTERM, SIGINT and SIGHUP finish the cycle, blank the panel, save and exit.
+Ctrl-Z is ignored, because a halted scan leaves one row lit.
+
+# EXIT STATUS
+
+0 after a signal or a good check, 1 after an error, 2 for a wrong command line.
+
+# FILES
+
+_/etc/hub75d/hub75d.json_
+	The settings that the service uses.
+
+_/var/lib/hub75d_
+	The service's saved pages.
+
+# EXAMPLE
+
+```
+hub75d --led-cols=64 --led-rows=32
+echo "Gate 12" | nc -N localhost 7575
+```
+
+# SEE ALSO
+
+*hub75ctl*(1), *hub75d.json*(5), and the manual in _share/doc/hub75d_ under the
+installation's prefix.

@@ -1,0 +1,62 @@
+hub75d.json(5)
+
+# NAME
+
+hub75d.json - settings of a HUB75 LED sign
+
+# DESCRIPTION
+
+The file holds one JSON object. Every key is optional, and a listener that it
+does not name is off. *hub75d --check --config* _FILE_ names the line, the key
+and the fix of a mistake.
+
+# KEYS
+
+*name*
+	Shown at the first boot and in the status. The default is the host's name.
+
+*state_dir*
+	Where pages are kept. For the service, _/var/lib/hub75d_.
+
+*clock*
+	When to believe the time of day: *auto*, *ntp*, or *always* for a machine
+	without NTP.
+
+*panel*
+	Size, wiring and chips. Each *--led-* flag has a key of the same name:
+	*--led-row-addr-type* is *row_addr_type*.
+
+*scan*
+	*backend*, and the tuning of the scan.
+
+*text*
+	Defaults for every page, such as *font* and *color*.
+
+*tcp*
+	*listen* is an address or a list, such as "localhost:7575" or "\*:7575".
+	Also *encoding*, *pause_ms* (100), *timeout_s* (60) and *max_clients* (1000).
+
+*serial*
+	A list of ports, each with *device*, *baud* (9600), *encoding*, *pause_ms*
+	and *reply* (true).
+
+*access*
+	Needed for a listener beyond loopback. Clients in the networks of *allow*
+	are let in. Others must send the token in *token_file*, and are refused if
+	there is none.
+
+# EXAMPLE
+
+```
+{
+  "panel": {"cols": 64, "rows": 32, "chain": 2},
+  "tcp": {"listen": "*:7575"},
+  "serial": [{"device": "/dev/ttyUSB0", "baud": 9600}],
+  "access": {"allow": ["192.168.1.0/24", "127.0.0.1", "::1"]}
+}
+```
+
+# SEE ALSO
+
+*hub75d*(8), and _settings.md_ in _share/doc/hub75d_ under the installation's
+prefix.
