@@ -1,6 +1,5 @@
 subdir('display')
 
-if import('fs').exists('display/display.c') and import('fs').exists('../lib/render/message.c')
 hub75d = executable('hub75d',
   files(
     'engine.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'saver.c', 'serial.c',
@@ -10,6 +9,3 @@ hub75d = executable('hub75d',
   dependencies: [hub75_dep, display_dep, dependency('libevent_core')],
   install: true,
 )
-else
-hub75d = disabler()
-endif
