@@ -102,9 +102,8 @@ class BadInput(SignTest):
 
     def test_text_stays_text_in_the_log(self):
         sign = self.start_showing()
-        sign.ask({"id": "low", "priority": -1, "text": "%n%s\033[2J\nhub75d: forged\u009b"})
+        sign.ask(r'{"id": "low", "priority": -1, "text": "%n%s\u001b[2J\nhub75d: forged\u009b"}')
         sign.ask({"\033]0;title\a": 1})
-        sign.ask({"cmd": "remove", "id": "low"})
         self.assertIn(r'show "%n%s\u001B[2J\nhub75d: forged', sign.log())
         self.assertNotRegex(sign.log(), "[\033\a\u009b]")
 
