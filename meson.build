@@ -26,6 +26,7 @@ subdir('lib')
 subdir('daemon')
 subdir('tools')
 subdir('systemd')
+subdir('docs/man')
 if get_option('tests')
   subdir('tests')
 endif
