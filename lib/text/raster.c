@@ -46,7 +46,7 @@ static int bits_per_pixel(const FT_Bitmap *bitmap)
 static struct glyph *copy_slot(FT_GlyphSlot slot)
 {
 	const FT_Bitmap *bitmap = &slot->bitmap;
-	int bits = bits_per_pixel(bitmap), most = (1 << bits) - 1;
+	int bits = bits_per_pixel(bitmap), most = MAX((1 << bits) - 1, 1);
 	bool color = bitmap->pixel_mode == FT_PIXEL_MODE_BGRA;
 	bool drawn = (bits || color) && bitmap->buffer;
 	struct glyph *glyph = glyph_create(NULL, drawn ? (int)bitmap->width : 0,
@@ -59,7 +59,7 @@ static struct glyph *copy_slot(FT_GlyphSlot slot)
 		uint8_t *to = &glyph->pixels[y * glyph->width * glyph->depth];
 		if (color)
 			memcpy(to, from, (size_t)glyph->width * 4);
-		for (int x = 0; most && x < glyph->width; x++) {
+		for (int x = 0; bits && x < glyph->width; x++) {
 			int level = from[x * bits / 8] >> (8 - bits - x * bits % 8) & most;
 			to[x] = (uint8_t)(level * 255 / most);
 		}
