@@ -1,0 +1,1 @@
+unit_tests += {'image/files': {'sources': files('test_files.c')}}
