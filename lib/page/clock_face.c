@@ -27,11 +27,11 @@ static struct text_box part_box(const struct part *part, struct text_box box)
 {
 	int left = box.width * part->left / 16, top = box.height * part->top / 16;
 	int right = box.width * part->right / 16, bottom = box.height * part->bottom / 16;
-/* Fitted text fills its box, so neighbours need a margin. */
-int margin = MAX(box.height / 32, 1);
-right -= part->right < 16 ? 2 * margin : 0;
-bottom -= part->bottom < 16 ? margin : 0;
-return (struct text_box){box.x + left, box.y + top, right - left, bottom - top};
+	/* Fitted text fills its box, so neighbours need a margin. */
+	int margin = MAX(box.height / 32, 1);
+	right -= part->right < 16 ? 2 * margin : 0;
+	bottom -= part->bottom < 16 ? margin : 0;
+	return (struct text_box){box.x + left, box.y + top, right - left, bottom - top};
 }
 
 bool clock_face_read(struct reading *reading, struct page *page, const struct node *node,

@@ -95,12 +95,12 @@ static struct grid plan_grid(const struct view *view, size_t lines)
 	grid.size = low;
 
 	int spare = measure_columns(view, &grid), gaps = (int)table->column_count - 1;
-if (table->column_gap == LOOK_UNSET && gaps > 0 && spare > 0) {
-int more = MIN(spare / gaps, grid.gap);
-grid.gap += more;
-spare -= more * gaps;
-}
-for (int *widest; spare != 0 && (widest = widest_free_column(table, &grid));) {
+	if (table->column_gap == LOOK_UNSET && gaps > 0 && spare > 0) {
+		int more = MIN(spare / gaps, grid.gap);
+		grid.gap += more;
+		spare -= more * gaps;
+	}
+	for (int *widest; spare != 0 && (widest = widest_free_column(table, &grid));) {
 		int change = spare > 0 ? spare : *widest > 0 ? -1 : 0;
 		if (change == 0)
 			break;

@@ -128,14 +128,14 @@ static void walk_to(struct timeline *timeline, int64_t time_ns)
 }
 
 /* Keeps the slide on, and at the same point, whatever has become of its length. */
-static void adjust(struct timeline *timeline)
+static void adjust(struct timeline *timeline, int64_t time_ns)
 {
 	struct slide last = timeline->slide, *slide = &timeline->slide;
 	*slide = plan(timeline, last.sheet, last.screen);
 	slide->visit = last.visit;
 	timeline->adjusted = true;
 
-	int64_t stood_ns = timeline->last_ns - timeline->start_ns - last.enter_ns - last.flash_ns;
+	int64_t stood_ns = time_ns - timeline->start_ns - last.enter_ns - last.flash_ns;
 	if (last.stand_ns == TIME_NEVER && slide->stand_ns != TIME_NEVER) {
 		/* The one screen has become several, of which the first has yet to be read. */
 		timeline->start_ns += MAX(stood_ns, 0);
@@ -172,7 +172,7 @@ int64_t timeline_draw(struct timeline *timeline, const struct moment *moment, st
 		timeline->before = (struct slide){0};
 		enter(timeline, timeline->sheets, 0);
 	} else if (new_vars) {
-		adjust(timeline);
+		adjust(timeline, time_ns);
 	}
 	time_ns = MAX(time_ns, timeline->start_ns);
 	walk_to(timeline, time_ns);

@@ -65,7 +65,8 @@ static void choose_size(struct setter *setter)
 	typeset->size = text_default_size(source->box.width, height);
 	if (scroll_is_sideways(typeset->scroll)) {
 		/* As high as the box, as long as a word is still in view. */
-typeset->size = CLAMP(MIN(height, MAX(source->box.width / 4, 16)), TEXT_SIZE_MIN, TEXT_SIZE_MAX);
+		typeset->size = CLAMP(MIN(height, MAX(source->box.width / 4, 16)), TEXT_SIZE_MIN,
+				      TEXT_SIZE_MAX);
 		options.width = UNBOUNDED;
 		options.one_line = true;
 	} else if (typeset->scroll == SCROLL_UP || typeset->scroll == SCROLL_DOWN) {
@@ -122,7 +123,9 @@ static int find_smaller_size(const struct setter *setter)
 	struct text_options options = setter_options(setter);
 	int usual = setter->typeset->size;
 	bool one_line = has_one_line_screens(setter);
-	int least = !one_line ? LEAST_READING_SIZE : usual < LEAST_READING_SIZE ? LEAST_WORD_SIZE : LEAST_STILL_SIZE;
+	int least = !one_line                    ? LEAST_READING_SIZE
+		    : usual < LEAST_READING_SIZE ? LEAST_WORD_SIZE
+						 : LEAST_STILL_SIZE;
 	int size = find_size(setter, options, MAX(usual * 2 / 3, least), usual - 1);
 	if (size > 0 || one_line || !whole_layout(setter->typeset)->splits_words)
 		return size;

@@ -110,7 +110,8 @@ static void shrinking_keeps_shape_and_light(void **state)
 	assert_int_equal(small.width, 4);
 	assert_int_equal(small.height, 2);
 	for (int i = 0; i < 8; i++)
-		assert_int_equal(small.pixels[i], 0xba0000); /* half the light, not half the level */
+		assert_int_equal(small.pixels[i],
+				 0xba0000); /* half the light, not half the level */
 	canvas_finish(&small);
 	canvas_finish(&stripes);
 }

@@ -90,7 +90,8 @@ static void errors_name_place_and_cause(void **state)
 		{"{'table': {}}", "table: needs \"rows\""},
 		{"{'table': {'rows': ['a']}}", "table.rows[0]: expected a list of cells"},
 		{"{'table': {'rows': [['a', {'clock': true}]]}}", "rows[0][1].clock: unknown key"},
-		{"{'table': {'rows': [], 'columns': [{'width': 'x'}]}}", "columns[0].width: expected"},
+		{"{'table': {'rows': [], 'columns': [{'width': 'x'}]}}",
+		 "columns[0].width: expected"},
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		if (read_json(quoted_json("%s", cases[i][0])))

@@ -23,8 +23,8 @@ static void check(const char *json_text, int64_t wall_s, const char *expected, i
 	}
 	const struct span *span = content->pages[0].zones[0].spans;
 	int64_t until_s = TIME_NEVER;
-	json_t *text =
-		wall_s == UNKNOWN ? span_unknown_text(span) : span_clock_text(span, wall_s, &until_s);
+	json_t *text = wall_s == UNKNOWN ? span_unknown_text(span)
+					 : span_clock_text(span, wall_s, &until_s);
 	assert_string_equal(json_string_value(text), expected);
 	if (hold_s)
 		assert_int_equal(until_s == TIME_NEVER ? TIME_NEVER : until_s - wall_s, hold_s);
@@ -46,7 +46,8 @@ static void time_follows_its_zone(void **state)
 	check("{'time': '%H', 'time_zone': 'Europe/Berlin'}", SPRING - 1, "01", 1);
 	check("{'time': '%H', 'time_zone': 'Europe/Berlin'}", SPRING, "03", 3600);
 	/* Beyond 32-bit time, where a zone's file gives only a rule. */
-	check("{'time': '%F %R', 'time_zone': 'Europe/Berlin'}", 2540246400, "2050-07-01 02:00", 60);
+	check("{'time': '%F %R', 'time_zone': 'Europe/Berlin'}", 2540246400, "2050-07-01 02:00",
+	      60);
 }
 
 static void names_need_no_generated_locale(void **state)

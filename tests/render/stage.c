@@ -96,7 +96,8 @@ struct text_box stage_ink(uint32_t color)
 			bottom = y + 1;
 		}
 	}
-	return right ? (struct text_box){left, top, right - left, bottom - top} : (struct text_box){0};
+	return right ? (struct text_box){left, top, right - left, bottom - top}
+		     : (struct text_box){0};
 }
 
 void stage_keep(void)
@@ -114,7 +115,8 @@ bool stage_has_moved(int x, int y)
 	int width = stage.canvas.width, height = stage.canvas.height;
 	for (int row = MAX(y, 0); row < MIN(height + y, height); row++) {
 		for (int column = MAX(x, 0); column < MIN(width + x, width); column++) {
-			if (stage_pixel(column, row) != stage.kept.pixels[(row - y) * width + column - x])
+			if (stage_pixel(column, row) !=
+			    stage.kept.pixels[(row - y) * width + column - x])
 				return false;
 		}
 	}

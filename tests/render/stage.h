@@ -23,7 +23,8 @@ struct stage {
 extern struct stage stage;
 
 /* A test starts with a 64x32 sign in UTC. */
-#define stage_test(function) cmocka_unit_test_setup_teardown(function, stage_set_up, stage_tear_down)
+#define stage_test(function) \
+	cmocka_unit_test_setup_teardown(function, stage_set_up, stage_tear_down)
 int stage_set_up(void **state);
 int stage_tear_down(void **state);
 void stage_open(int width, int height, int64_t tick_ns, const char *settings);

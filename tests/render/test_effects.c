@@ -20,9 +20,9 @@ static void show_page(const char *key, const char *effect)
 	char *bytes = ppm_encode(&stage.kept, &size);
 	json_t *content = message_content_from_ppm(bytes, size);
 	free(bytes);
-	json_object_update_new(content,
-			       quoted_json("{'%s': '%s', 'effect_time': 6.4, 'hold': 1, 'pause': 1}",
-					   key, effect));
+	json_object_update_new(
+		content, quoted_json("{'%s': '%s', 'effect_time': 6.4, 'hold': 1, 'pause': 1}", key,
+				     effect));
 	stage_show_json(content);
 }
 
@@ -37,7 +37,8 @@ static void assert_patches(const char *effect, const struct patch patches[2])
 	for (int i = 0; i < 64 * 32; i++) {
 		uint32_t expected = DARK;
 		for (int j = 0; j < 2; j++) {
-			struct text_box source = {i % 64 - patches[j].x, i / 64 - patches[j].y, 1, 1};
+			struct text_box source = {i % 64 - patches[j].x, i / 64 - patches[j].y, 1,
+						  1};
 			if (box_overlap(source, patches[j].box).width)
 				expected = page_pixel(source.x, source.y);
 		}
@@ -62,10 +63,17 @@ static void shifts_and_wipes_have_their_geometry(void **state)
 		{"wipe-left", {{{48, 0, 16, 32}, 0, 0}}, {{{0, 0, 48, 32}, 0, 0}}},
 		{"wipe-up", {{{0, 24, 64, 8}, 0, 0}}, {{{0, 0, 64, 24}, 0, 0}}},
 		{"wipe-down", {{{0, 0, 64, 8}, 0, 0}}, {{{0, 8, 64, 24}, 0, 0}}},
-		{"wipe-out", {{{24, 0, 16, 32}, 0, 0}}, {{{0, 0, 24, 32}, 0, 0}, {{40, 0, 24, 32}, 0, 0}}},
-		{"wipe-in", {{{0, 0, 8, 32}, 0, 0}, {{56, 0, 8, 32}, 0, 0}}, {{{8, 0, 48, 32}, 0, 0}}},
-		{"wipe-vertical", {{{0, 12, 64, 8}, 0, 0}}, {{{0, 0, 64, 12}, 0, 0}, {{0, 20, 64, 12}, 0, 0}}},
-		{"split", {{{0, 0, 32, 32}, -24, 0}, {{32, 0, 32, 32}, 24, 0}},
+		{"wipe-out",
+		 {{{24, 0, 16, 32}, 0, 0}},
+		 {{{0, 0, 24, 32}, 0, 0}, {{40, 0, 24, 32}, 0, 0}}},
+		{"wipe-in",
+		 {{{0, 0, 8, 32}, 0, 0}, {{56, 0, 8, 32}, 0, 0}},
+		 {{{8, 0, 48, 32}, 0, 0}}},
+		{"wipe-vertical",
+		 {{{0, 12, 64, 8}, 0, 0}},
+		 {{{0, 0, 64, 12}, 0, 0}, {{0, 20, 64, 12}, 0, 0}}},
+		{"split",
+		 {{{0, 0, 32, 32}, -24, 0}, {{32, 0, 32, 32}, 24, 0}},
 		 {{{0, 0, 32, 32}, -8, 0}, {{32, 0, 32, 32}, 8, 0}}},
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
@@ -84,7 +92,7 @@ static void every_effect_goes_from_dark_to_the_page_and_back(void **state)
 	for (int effect = 0; effect_names[effect]; effect++) {
 		int64_t time_ns = effect == EFFECT_IMMEDIATE ? 0 : TIME_NS;
 		show_page("enter", effect_names[effect]);
-		assert_in_range(stage_pass_ns() - 2 * HOLD_NS, time_ns, time_ns + MS);
+		assert_true(llabs(stage_pass_ns() - 2 * HOLD_NS - time_ns) < MS);
 		stage_draw(0);
 		assert_int_equal(stage_ink(ANY_INK).width, time_ns ? 0 : 64);
 		stage_draw(time_ns + MS);
@@ -137,7 +145,8 @@ static void a_dissolve_adds_pixels_evenly_and_takes_none_back(void **state)
 		int corners[4] = {0};
 		for (int i = 0; i < 64 * 32; i++) {
 			lit[i] |= stage.canvas.pixels[i] != DARK;
-			assert_int_equal(stage.canvas.pixels[i], lit[i] ? stage.kept.pixels[i] : DARK);
+			assert_int_equal(stage.canvas.pixels[i],
+					 lit[i] ? stage.kept.pixels[i] : DARK);
 			corners[i % 64 / 32 + i / 64 / 16 * 2] += lit[i];
 		}
 		for (int i = 0; i < 4; i++)
@@ -148,7 +157,11 @@ static void a_dissolve_adds_pixels_evenly_and_takes_none_back(void **state)
 static void letters_jump_leftward_one_by_one(void **state)
 {
 	(void)state;
-	enum { RED = 0xff0000, GREEN = 0x00ff00, BLUE = 0x0000ff };
+	enum {
+		RED = 0xff0000,
+		GREEN = 0x00ff00,
+		BLUE = 0x0000ff
+	};
 	stage_show("{'spans': [{'text': 'A ', 'color': 'red'}, {'text': 'B', 'color': 'green'}, "
 		   "{'text': 'C', 'color': 'blue'}], 'enter': 'jump', 'leave': 'jump', "
 		   "'effect_time': 6.4, 'hold': 1}");

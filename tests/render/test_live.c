@@ -93,8 +93,9 @@ static void set_does_not_move_a_ticker(void **state)
 		/* A lap has 5 + 30 + 5 letters of 6 pixels and the gap: 304 steps. */
 		int64_t now_ns = (lap * 304 + 64 + 60) * (100 * MS);
 		stage.moment.alone = lap > 0;
-		stage_show("{'spans': [{'var': 'a'}, 'abcdefghijklmnopqrstuvwxyz0123', {'var': 'b'}], "
-			   "'font': '6x13', 'scroll': 'left', 'speed': 10}");
+		stage_show(
+			"{'spans': [{'var': 'a'}, 'abcdefghijklmnopqrstuvwxyz0123', {'var': 'b'}], "
+			"'font': '6x13', 'scroll': 'left', 'speed': 10}");
 		stage_set("{'a': '12345', 'b': '12345'}");
 		stage_draw(now_ns);
 		assert_true(stage_ink(ANY_INK).width > 55);

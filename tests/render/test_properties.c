@@ -11,15 +11,17 @@ static uint64_t seed;
 
 static json_t *random_text(void)
 {
-	static const char *const words[] = {"a",    "Gate",   "Hà Nội", "départs", "東京駅", "שלום",
-					    "W\nW", "Ẩn\fẫy", "",       "internationalization"};
+	static const char *const words[] = {
+		"a",    "Gate", "Hà Nội", "départs", "東京駅",
+		"שלום", "W\nW", "Ẩn\fẫy", "",        "internationalization"};
 	json_t *spans = json_array();
 	for (int count = 1 + random_below(&seed, 5); count > 0; count--) {
 		static const char *const styles[] = {
 			"'bold': true",    "'wide': true",  "'inverse': true",  "'blink': true",
 			"'outline': true", "'size': 40",    "'shadow': 'blue'", "'smooth': true",
 			"'size': 'fit'",   "'color': 'red'"};
-		static const char *const fields[] = {"{'time': '%T'}", "{'time': '%A'}", "{'var': 'v'}",
+		static const char *const fields[] = {"{'time': '%T'}", "{'time': '%A'}",
+						     "{'var': 'v'}",
 						     "{'countdown': '2026-03-14 09:27:10'}"};
 		json_t *span = quoted_json("{%s}", PICK(styles));
 		if (random_below(&seed, 4) == 0)
@@ -33,7 +35,8 @@ static json_t *random_text(void)
 
 static json_t *random_zone(struct text_box *box)
 {
-	static const char *const scrolls[] = {"auto", "auto", "none", "left", "right", "up", "down"};
+	static const char *const scrolls[] = {"auto",  "auto", "none", "left",
+					      "right", "up",   "down"};
 	static const char *const aligns[] = {"left", "center", "right"};
 	json_t *zone;
 	int kind = random_below(&seed, 8);
@@ -44,8 +47,8 @@ static json_t *random_zone(struct text_box *box)
 		zone = json_pack("{s:b}", "clock", true);
 	} else if (kind == 2) {
 		json_t *cells[] = {random_text(), random_text(), random_text()};
-		zone = json_pack("{s:{s:[[oo][o][s]]}}", "table", "rows", cells[0], cells[1], cells[2],
-				 "x");
+		zone = json_pack("{s:{s:[[oo][o][s]]}}", "table", "rows", cells[0], cells[1],
+				 cells[2], "x");
 	} else {
 		zone = random_text();
 	}
@@ -55,9 +58,10 @@ static json_t *random_zone(struct text_box *box)
 	box->height = 1 + random_below(&seed, 32 - box->y);
 	const char *scroll = PICK(scrolls), *align = PICK(aligns);
 	json_object_update_new(
-		zone, quoted_json("{'box': [%d, %d, %d, %d], 'scroll': '%s', 'align': '%s', 'gap': %d}",
-				  box->x, box->y, box->width, box->height, scroll, align,
-				  random_below(&seed, 20)));
+		zone,
+		quoted_json("{'box': [%d, %d, %d, %d], 'scroll': '%s', 'align': '%s', 'gap': %d}",
+			    box->x, box->y, box->width, box->height, scroll, align,
+			    random_below(&seed, 20)));
 	return zone;
 }
 
@@ -175,12 +179,13 @@ static void pagination_loses_and_repeats_no_word(void **state)
 		json_t *spans = json_array();
 		for (int i = 0; i < count; i++) {
 			chosen[i] = random_below(&seed, LENGTH(words));
-			json_array_append_new(
-				spans, json_pack("{s:s+,s:[iii]}", "text", words[chosen[i]],
-						 PICK(breaks), "color", 0, 0, i + 1));
+			json_array_append_new(spans,
+					      json_pack("{s:s+,s:[iii]}", "text", words[chosen[i]],
+							PICK(breaks), "color", 0, 0, i + 1));
 		}
 		int width = 36 + random_below(&seed, 90), height = 16 + random_below(&seed, 48);
-		stage_show_json(json_pack("{s:o,s:[iiii]}", "spans", spans, "box", 0, 0, width, height));
+		stage_show_json(
+			json_pack("{s:o,s:[iiii]}", "spans", spans, "box", 0, 0, width, height));
 
 		int pixels[WORD_LIMIT] = {0}, screens[WORD_LIMIT] = {0};
 		for (int64_t now_ns = 0; now_ns < stage_pass_ns(); now_ns += NS_PER_S) {

@@ -126,7 +126,8 @@ static void steps_take_whole_ticks(void **state)
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		int64_t tick_ns = cases[i].tick_ms * MS;
 		stage_open(64, 32, tick_ns, "{}");
-		stage_show("{'text': '" LONG_TEXT "', 'scroll': 'left', 'speed': %d}", cases[i].speed);
+		stage_show("{'text': '" LONG_TEXT "', 'scroll': 'left', 'speed': %d}",
+			   cases[i].speed);
 		for (int64_t step = 40; step < 80; step++) {
 			assert_int_equal(stage_draw(step * cases[i].ticks * tick_ns),
 					 cases[i].ticks * tick_ns);

@@ -4,7 +4,8 @@
 
 #define ROUNDS 200
 #define CONTENT \
-	"{'zones': [{'box': [0, 0, 64, 16], 'time': '%%a %%T', 'time_zone': '%s', 'locale': 'de'}, " \
+	"{'zones': [{'box': [0, 0, 64, 16], 'time': '%%a %%T', 'time_zone': '%s', 'locale': " \
+	"'de'}, " \
 	"{'box': [0, 16, 64, 16], 'spans': ['No. ', {'var': 'n'}], 'scroll': 'left'}]}"
 
 /* What the daemon's loop does while the render thread draws. */

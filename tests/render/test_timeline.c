@@ -1,6 +1,10 @@
 #include "stage.h"
 
-enum { DARK = 0, RED = 0xff0000, BLUE = 0x0000ff };
+enum {
+	DARK = 0,
+	RED = 0xff0000,
+	BLUE = 0x0000ff
+};
 
 static void check(int64_t at_ms, uint32_t color, int64_t hold_ms)
 {
@@ -16,7 +20,8 @@ static void pages_hold_flash_pause_and_start_over(void **state)
 	stage_show("{'pages': [{'background': 'red', 'hold': 2, 'pause': 0.5}, "
 		   "{'background': 'blue', 'hold': 1, 'flash': 2}]}");
 	assert_int_equal(stage_pass_ns(), 4700 * MS);
-	for (int64_t start = 0; start < 4700 * INT64_C(20000000); start += 4700 * INT64_C(7000000)) {
+	for (int64_t start = 0; start < 4700 * INT64_C(20000000);
+	     start += 4700 * INT64_C(7000000)) {
 		check(start + 500, RED, 1500);
 		check(start + 2000, DARK, 500);
 		check(start + 2500, BLUE, 300);

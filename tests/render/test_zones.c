@@ -5,7 +5,11 @@
 #include "page/content.h"
 #include "stage.h"
 
-enum { RED = 0xff0000, GREEN = 0x00ff00, BLUE = 0x0000ff };
+enum {
+	RED = 0xff0000,
+	GREEN = 0x00ff00,
+	BLUE = 0x0000ff
+};
 
 static void assert_ink(uint32_t color, struct text_box expected)
 {
@@ -66,7 +70,8 @@ static void a_table_repeats_its_header_over_each_screen_of_rows(void **state)
 	(void)state;
 	stage_show("{'table': {'lines': 2, 'column_gap': 2, 'columns': [{'width': 20}, {}], "
 		   "'header': {'cells': ['A', 'B'], 'background': 'blue'}, 'rows': ["
-		   "['1', {'text': 'x', 'background': 'red'}], [{'text': '2', 'background': 'green'}]]}}");
+		   "['1', {'text': 'x', 'background': 'red'}], [{'text': '2', 'background': "
+		   "'green'}]]}}");
 	assert_int_equal(stage_pass_ns(), 8 * NS_PER_S);
 	stage_draw(0);
 	assert_ink(BLUE, (struct text_box){0, 0, 64, 16});
@@ -111,7 +116,11 @@ static void a_slow_zone_waits_while_the_ticker_goes_on(void **state)
 {
 	(void)state;
 	/* No machine draws these waves in a tenth of a millisecond. */
-	enum { WIDTH = 2048, HEIGHT = 512, TICKER = 16 };
+	enum {
+		WIDTH = 2048,
+		HEIGHT = 512,
+		TICKER = 16
+	};
 	size_t top_bytes = sizeof(uint32_t) * WIDTH * (HEIGHT - TICKER);
 	stage_open(WIDTH, HEIGHT, 0, "{}");
 	stage_show("{'zones': [{'box': [0, 0, 2048, 496], 'animation': 'waves'}, "
