@@ -45,13 +45,40 @@ json_t *command_from_bytes(const char *bytes, size_t size, const char *encoding,
 	return command;
 }
 
+/* JSON under a comment or in a Markdown fence, which its author will not want to see as text. */
+static bool is_wrapped_json(const char *text)
+{
+	text += strspn(text, WHITE_SPACE);
+	while (*text == '#' || strncmp(text, "//", 2) == 0 || strncmp(text, "/*", 2) == 0 ||
+	       strncmp(text, "```", 3) == 0) {
+		text += strcspn(text, "\n");
+		text += strspn(text, WHITE_SPACE);
+		if (is_json(text))
+			return true;
+	}
+	return false;
+}
+
+static bool check_unwrapped(const char *bytes, size_t size, const char *encoding,
+			    struct error *error)
+{
+	char *text = decode_text(bytes, size, encoding, error);
+	bool wrapped = text && is_wrapped_json(text);
+	free(text);
+	return !wrapped || error_set(error, ERROR_BAD_JSON,
+				     "line 1: JSON has no comments or fences; remove what stands "
+				     "before its {");
+}
+
 json_t *command_from_file(const char *path, const char *encoding, struct error *error)
 {
 	size_t size;
 	char *bytes = file_read(path, PICTURE_MAX_BYTES, &size, error);
 	if (!bytes)
 		return NULL;
-	json_t *command = command_from_bytes(bytes, size, encoding, error);
+	json_t *command = check_unwrapped(bytes, size, encoding, error)
+				  ? command_from_bytes(bytes, size, encoding, error)
+				  : NULL;
 	free(bytes);
 	if (!command)
 		error_prefix(error, "%s", path);

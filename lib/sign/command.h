@@ -16,7 +16,7 @@ json_t *command_from_text(const char *text);
  */
 json_t *command_from_bytes(const char *bytes, size_t size, const char *encoding,
 			   struct error *error);
-/* The same for a file ("-" is standard input). Errors name the path. */
+/* The same for a file ("-" is standard input), but JSON under a comment is an error, not text. */
 json_t *command_from_file(const char *path, const char *encoding, struct error *error);
 
 /* Its "cmd": "show" where there is none, and "" where that is not text. */

@@ -153,6 +153,8 @@ static bool read_weekdays(json_t *value, const char *place, unsigned *weekdays, 
 	*weekdays = value ? 0 : ALL_WEEKDAYS;
 	if (!json_is_array(value))
 		return !value || read_weekday(value, place, weekdays, error);
+	if (json_array_size(value) > LENGTH(day_names))
+		return error_set(error, ERROR_BAD_VALUE, "%s: names more than seven days", place);
 	for (size_t i = 0; i < json_array_size(value); i++) {
 		if (!read_weekday(json_array_get(value, i), field_path_index(place, i).text,
 				  weekdays, error))

@@ -14,6 +14,8 @@
 #define GREETING_ID "greeting"
 #define MAX_PRIORITY 1000
 #define FALLBACK_RANK (-4 * MAX_PRIORITY)
+/* The most that one window of a schedule takes as JSON values. */
+#define WINDOW_BYTES 1500
 #define MAX_TTL_S (10.0 * 366 * SECONDS_PER_DAY)
 
 struct show_keys {
@@ -109,7 +111,8 @@ static struct entry *prepare(struct sign *sign, json_t *keys, json_t *content, j
 	if (!read_keys(entry, keys, error) || !lay_out(sign, entry, content, error))
 		goto err_free_entry;
 	entry->pass_ns = message_pass_ns(entry->message, vars);
-	entry->memory_bytes = message_memory_bytes(entry->message);
+	entry->memory_bytes = message_memory_bytes(entry->message) + 2 * entry->content_bytes +
+			      entry->schedule.count * WINDOW_BYTES;
 	if (!check_room(sign, entry, error))
 		goto err_free_entry;
 	return entry;

@@ -31,7 +31,7 @@ struct store {
 	char *folder;
 	int folder_fd; /* open and locked, or -1 */
 	char *saved;   /* the state in CURRENT, or NULL if that is not known */
-	ino_t saved_inode;
+	struct stat saved_file;
 	bool barred;      /* saving would destroy a file that is not ours to replace */
 	struct error bar; /* why */
 };
@@ -77,7 +77,8 @@ static void remember(struct store *store, char *state, const struct stat *file)
 {
 	free(store->saved);
 	store->saved = state;
-	store->saved_inode = file ? file->st_ino : 0;
+	if (file)
+		store->saved_file = *file;
 }
 
 static void set_aside(const char *path, const char *cause, const struct notes *notes)
@@ -268,12 +269,15 @@ static bool replace_current(struct store *store, struct error *error)
 	return fsync(folder) == 0 || errno == EINVAL || fail(store, "sync", error);
 }
 
+/* Someone may have removed or overwritten the file since. */
 static bool is_saved(const struct store *store, const char *state)
 {
+	const struct stat *known = &store->saved_file;
 	struct stat file;
 	return store->saved && strcmp(store->saved, state) == 0 &&
-	       fstatat(store->folder_fd, CURRENT, &file, 0) == 0 &&
-	       file.st_ino == store->saved_inode;
+	       fstatat(store->folder_fd, CURRENT, &file, 0) == 0 && file.st_ino == known->st_ino &&
+	       file.st_size == known->st_size && file.st_mtim.tv_sec == known->st_mtim.tv_sec &&
+	       file.st_mtim.tv_nsec == known->st_mtim.tv_nsec;
 }
 
 bool store_save(struct store *store, const char *state, struct error *error)

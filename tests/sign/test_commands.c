@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/alloc.h"
 #include "sign/command.h"
@@ -242,6 +243,28 @@ static void content_tells_text_from_json_and_pictures(void **state)
 	assert_contains(error.text, "tests/sign/absent");
 }
 
+static void a_file_of_json_under_a_comment_is_not_text(void **state)
+{
+	(void)state;
+	static const char *const files[] = {"// Sale\n\n{\"text\":\"x\"}",
+					    "```json\n{\"text\":\"x\"}\n```",
+					    "#1 in town\n{braces}"};
+	for (size_t i = 0; i < LENGTH(files); i++) {
+		char path[] = "/tmp/hub75d-command-XXXXXX";
+		int fd = mkstemp(path);
+		assert_int_equal(write(fd, files[i], strlen(files[i])), strlen(files[i]));
+		close(fd);
+		struct error error;
+		json_t *command = command_from_file(path, NULL, &error);
+		unlink(path);
+		if (i == LENGTH(files) - 1)
+			assert_non_null(command);
+		else
+			assert_contains(command ? "accepted" : error.text, "no comments");
+		json_decref(command);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -255,6 +278,7 @@ int main(void)
 		rig_test(counts_are_limited),
 		rig_test(bytes_are_limited),
 		rig_test(content_tells_text_from_json_and_pictures),
+		cmocka_unit_test(a_file_of_json_under_a_comment_is_not_text),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

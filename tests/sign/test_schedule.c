@@ -164,6 +164,7 @@ static void wrong_windows_are_named(void **state)
 		{"{'from':'24:00'}", "begins at"},
 		{"{'days':['mon','thurdsay']}", "days[1]: unknown day \"thurdsay\"; did you mean"},
 		{"{'days':[]}", "names no day"},
+		{"{'days':[1,2,3,4,5,6,7,8]}", "more than seven"},
 		{"{'days':[1]}", "a day such as"},
 		{"{'date':'2026-02-29'}", "a date such as"},
 		{"{'date':'24-12-26'}", "a date such as"},

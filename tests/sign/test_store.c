@@ -101,6 +101,9 @@ static void a_removed_file_or_folder_is_made_again(void **state)
 	save(1);
 	assert_int_equal(unlink(CURRENT), 0);
 	save(1);
+	write_file(CURRENT, "junk", 4);
+	save(1);
+	assert_int_equal(reload(*state), 1);
 	assert_int_equal(rename("var", "moved"), 0);
 	save(1);
 	assert_int_equal(reload(*state), 1);
