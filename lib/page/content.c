@@ -124,7 +124,7 @@ static void zones_destroy(struct zone *zones, size_t count)
 		struct zone *zone = &zones[i];
 		for (size_t j = 0; j < zone->span_count; j++) {
 			free(zone->spans[j].text);
-			json_decref(zone->spans[j].fallback);
+			free(zone->spans[j].fallback);
 		}
 		if (zone->table)
 			zones_destroy(zone->table->cells,
@@ -142,6 +142,7 @@ void content_destroy(struct content *content)
 	for (size_t i = 0; i < content->page_count; i++)
 		zones_destroy(content->pages[i].zones, content->pages[i].zone_count);
 	free(content->pages);
+	free((void *)content->var_spans);
 	look_reader_finish(&content->reader);
 	free(content);
 }

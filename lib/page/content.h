@@ -52,7 +52,8 @@ struct zone {
 
 	struct span *spans;
 	size_t span_count;
-	struct canvas picture; /* no larger than the box */
+	bool has_vars, has_clock; /* in its own spans */
+	struct canvas picture;    /* no larger than the box */
 	enum animation animation;
 	struct table *table;
 };
@@ -66,7 +67,8 @@ struct page {
 struct content {
 	struct page *pages;
 	size_t page_count;
-	size_t var_count;    /* spans that show a variable */
+	const struct span **var_spans; /* all that show a variable */
+	size_t var_count;
 	size_t memory_bytes; /* roughly */
 	struct look_reader reader;
 };

@@ -12,12 +12,12 @@ const char *const animation_names[] = {"fireworks", "snow",   "heart", "waves",
 static const struct field span_fields[] = {
 	{FIELD(struct node, text, FIELD_STRING), .max = TEXT_LENGTH_LIMIT},
 	{FIELD(struct node, var, FIELD_STRING), .max = 64},
-	{.key = "default", .type = FIELD_ANY, .offset = offsetof(struct node, unset)},
+	{.key = "default", .type = FIELD_STRING, .offset = offsetof(struct node, unset)},
 	{FIELD(struct node, time, FIELD_STRING), .max = FORMAT_LIMIT},
 	{FIELD(struct node, countdown, FIELD_STRING)},
 	{FIELD(struct node, since, FIELD_STRING)},
 	{FIELD(struct node, format, FIELD_STRING), .max = FORMAT_LIMIT},
-	{FIELD(struct node, done, FIELD_ANY)},
+	{FIELD(struct node, done, FIELD_STRING)},
 	{0},
 };
 
@@ -86,23 +86,18 @@ static bool check_companions(const struct node *node, struct error *error)
 	const struct {
 		const char *key, *needs;
 		bool misplaced;
-		json_t *string;
 	} rules[] = {
-		{"default", "\"var\"", node->unset && !node->var, node->unset},
-		{"done", "\"countdown\"", node->done && !node->countdown, node->done},
+		{"default", "\"var\"", node->unset && !node->var},
+		{"done", "\"countdown\"", node->done && !node->countdown},
 		{"format", "\"countdown\" or \"since\"",
-		 node->format && !node->countdown && !node->since, NULL},
-		{"box", "the content of one zone", node->box && (node->pages || node->zones), NULL},
+		 node->format && !node->countdown && !node->since},
+		{"box", "the content of one zone", node->box && (node->pages || node->zones)},
 	};
 	for (size_t i = 0; i < LENGTH(rules); i++) {
 		if (rules[i].misplaced)
 			return error_set(error, ERROR_BAD_VALUE, "%s: belongs beside %s",
 					 field_path_key(node->path.text, rules[i].key).text,
 					 rules[i].needs);
-		if (rules[i].string && !json_is_string(rules[i].string))
-			return field_mismatch(rules[i].string,
-					      field_path_key(node->path.text, rules[i].key).text,
-					      "text in quotes", error);
 	}
 	return true;
 }

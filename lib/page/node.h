@@ -25,14 +25,13 @@ struct node {
 	int animation; /* or LOOK_UNSET */
 	bool clock;
 	json_t *spans;
-	const char *text, *var, *time, *countdown, *since, *format;
-	json_t *unset, *done;
+	const char *text, *var, *unset, *time, *countdown, *since, *format, *done;
 };
 
 struct reading {
 	struct content *content;
 	const struct field *other_fields; /* of the message */
-	size_t zone_count, span_count, live_count;
+	size_t zone_count, span_count, live_count, var_capacity;
 	struct error *error;
 };
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "base/clock.h"
 #include "base/util.h"
 
@@ -26,6 +27,12 @@ static const struct unit *find_unit(char letter)
 			return &units[i];
 	}
 	return NULL;
+}
+
+const char *span_var_text(const struct span *span, json_t *vars)
+{
+	const char *value = json_string_value(json_object_get(vars, span->text));
+	return value ? value : span->fallback;
 }
 
 bool span_check_format(struct span *span, struct error *error)
@@ -89,7 +96,7 @@ static int64_t unit_share(const char *format, const struct unit *unit, int64_t s
 }
 
 /* Below zero seconds, dashes stand for the numbers. */
-static json_t *count_text(const struct span *span, int64_t seconds)
+static char *count_text(const struct span *span, int64_t seconds)
 {
 	const char *whole = span->text             ? span->text
 			    : seconds >= S_PER_DAY ? "%dd %H:%M:%S"
@@ -108,42 +115,39 @@ static json_t *count_text(const struct span *span, int64_t seconds)
 					       item.letter == 'd' || item.text[1] == '-' ? 1 : 2,
 					       unit_share(whole, unit, seconds));
 	}
-	json_t *text = json_string_nocheck(out->str);
+	char *text = alloc_string(out->str);
 	g_string_free(out, true);
 	return text;
 }
 
-static json_t *time_text(const struct span *span, const struct tm *date)
+static char *time_text(const struct span *span, const struct tm *date)
 {
-	char *formatted = date_format(span->locale, span->text, date);
-	json_t *text = json_string_nocheck(formatted);
-	free(formatted);
-	return text;
+	return date_format(span->locale, span->text, date);
 }
 
-static json_t *time_text_at(const struct span *span, int64_t wall_s)
+static char *time_text_at(const struct span *span, int64_t wall_s)
 {
 	struct tm date = time_zone_local(span->time_zone, wall_s);
 	return time_text(span, &date);
 }
 
-static int64_t next_change_s(const struct span *span, int64_t wall_s, json_t *text)
+static int64_t next_change_s(const struct span *span, int64_t wall_s, const char *text)
 {
 	int64_t next_s = (wall_s / span->step_s + 1) * span->step_s;
 	for (int i = 0; span->step_s > 60 && i < LOOK_AHEAD_STEPS; i++, next_s += span->step_s) {
-		json_t *later = time_text_at(span, next_s);
-		bool same = json_equal(later, text);
-		json_decref(later);
+		char *later = time_text_at(span, next_s);
+		bool same = strcmp(later, text) == 0;
+		free(later);
 		if (!same)
 			break;
 	}
 	return next_s;
 }
 
-json_t *span_clock_text(const struct span *span, int64_t wall_s, int64_t *until_s)
+char *span_clock_text(const struct span *span, int64_t wall_s, int64_t *until_s)
 {
 	if (span->kind == SPAN_TIME) {
-		json_t *text = time_text_at(span, wall_s);
+		char *text = time_text_at(span, wall_s);
 		*until_s = next_change_s(span, wall_s, text);
 		return text;
 	}
@@ -155,37 +159,32 @@ json_t *span_clock_text(const struct span *span, int64_t wall_s, int64_t *until_
 	/* Rounded up, so that zero is shown only when the time has come. */
 	int64_t steps = divide_up(MAX(span->target_s - wall_s, 0), span->step_s);
 	*until_s = steps ? span->target_s - (steps - 1) * span->step_s : TIME_NEVER;
-	return !steps && span->fallback ? json_incref(span->fallback)
+	return !steps && span->fallback ? alloc_string(span->fallback)
 					: count_text(span, steps * span->step_s);
 }
 
-json_t *span_unknown_text(const struct span *span)
+char *span_unknown_text(const struct span *span)
 {
 	return span->kind == SPAN_TIME ? time_text(span, NULL) : count_text(span, -1);
-}
-
-static size_t count_letters(json_t *text)
-{
-	return (size_t)g_utf8_strlen(json_string_value(text), -1);
 }
 
 /* Leaves in *member that of the values below `count` which gives the longest text. */
 static void choose_longest(const struct span *span, struct tm *date, int *member, int count)
 {
 	int best = 0;
-	size_t most = 0;
+	long most = 0;
 	for (*member = 0; *member < count; ++*member) {
-		json_t *text = time_text(span, date);
-		if (count_letters(text) > most) {
-			most = count_letters(text);
+		char *text = time_text(span, date);
+		if (g_utf8_strlen(text, -1) > most) {
+			most = g_utf8_strlen(text, -1);
 			best = *member;
 		}
-		json_decref(text);
+		free(text);
 	}
 	*member = best;
 }
 
-json_t *span_sample_text(const struct span *span)
+char *span_sample_text(const struct span *span)
 {
 	/* Two digits for every unit. */
 	if (span->kind != SPAN_TIME)

@@ -20,8 +20,8 @@ enum span_kind {
 struct span {
 	enum span_kind kind;
 	struct text_style style;
-	char *text; /* the text, the variable's name, or the format; NULL for the default one */
-	json_t *fallback; /* a string: for an unset variable, or a countdown that is over */
+	char *text;     /* the text, the variable's name, or the format; NULL for the default one */
+	char *fallback; /* for an unset variable, or a countdown that is over */
 	const struct time_zone *time_zone;
 	const struct date_locale *locale;
 	int64_t target_s; /* what is counted to or from, since 1970 */
@@ -33,17 +33,20 @@ static inline bool span_follows_clock(const struct span *span)
 	return span->kind >= SPAN_TIME;
 }
 
+/* The value of a variable's span, borrowed. `vars` may be NULL. */
+const char *span_var_text(const struct span *span, json_t *vars);
+
 /* Checks the format of a span that follows the clock, and sets step_s. */
 bool span_check_format(struct span *span, struct error *error);
 /* Sets target_s from a date such as "2030-01-31 18:00", in the span's zone unless it has one. */
 bool span_read_target(struct span *span, const char *date, struct error *error);
 
 /*
- * The text of a span that follows the clock, as a new string. It holds until *until_s, which is
- * TIME_NEVER if it will not change.
+ * The text of a span that follows the clock, which the caller frees, as it does those below. It
+ * holds until *until_s, which is TIME_NEVER if it will not change.
  */
-json_t *span_clock_text(const struct span *span, int64_t wall_s, int64_t *until_s);
+char *span_clock_text(const struct span *span, int64_t wall_s, int64_t *until_s);
 /* What it shows while the time is not known: dashes. */
-json_t *span_unknown_text(const struct span *span);
+char *span_unknown_text(const struct span *span);
 /* About the widest text that it will show, from which the layout is planned. */
-json_t *span_sample_text(const struct span *span);
+char *span_sample_text(const struct span *span);

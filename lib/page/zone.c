@@ -21,7 +21,7 @@ static bool read_clock_span(struct span *span, const struct node *node, struct e
 	const char *format = node->time ? node->time : node->format;
 	span->kind = node->time ? SPAN_TIME : node->countdown ? SPAN_COUNTDOWN : SPAN_SINCE;
 	span->text = format ? alloc_string(format) : NULL;
-	span->fallback = json_copy(node->done);
+	span->fallback = node->done ? alloc_string(node->done) : NULL;
 	if (!node->time &&
 	    !span_read_target(span, node->countdown ? node->countdown : node->since, error))
 		return error_prefix(error, "%s", field_path_key(node->path.text, key).text);
@@ -50,12 +50,17 @@ static bool add_span(struct reading *reading, struct zone *zone, const struct no
 	}
 	if (!count(reading, &reading->live_count, CONTENT_LIVE_LIMIT, "live fields", node))
 		return false;
+	zone->has_clock |= !node->var;
+	zone->has_vars |= node->var != NULL;
 	if (!node->var)
 		return read_clock_span(span, node, reading->error);
 	span->kind = SPAN_VAR;
 	span->text = alloc_string(node->var);
-	span->fallback = node->unset ? json_copy(node->unset) : json_string("");
-	reading->content->var_count++;
+	span->fallback = alloc_string(node->unset ? node->unset : "");
+	struct content *content = reading->content;
+	content->var_spans = alloc_grow((void *)content->var_spans, &reading->var_capacity,
+					content->var_count + 1, sizeof(struct span *));
+	content->var_spans[content->var_count++] = span;
 	return true;
 }
 

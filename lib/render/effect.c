@@ -152,7 +152,7 @@ static void draw_jump(const struct transition *transition, const struct motion *
 	canvas_copy(canvas, transition->bare);
 	if (count == 0)
 		return;
-	qsort(letters, count, sizeof(*letters), compare_letters);
+	qsort(letters, (size_t)count, sizeof(*letters), compare_letters);
 
 	int64_t flying = transition->step * count / JUMP_STEPS;
 	int flown = (int)(transition->step * count % JUMP_STEPS);

@@ -17,6 +17,11 @@ struct message {
 	struct timeline timeline;
 };
 
+static size_t var_limit(const struct content *content)
+{
+	return VAR_BYTES_LIMIT / MAX(content->var_count, 1);
+}
+
 struct message *message_create(struct renderer *renderer, json_t *content,
 			       const char *const *other_keys, struct error *error)
 {
@@ -30,8 +35,7 @@ struct message *message_create(struct renderer *renderer, json_t *content,
 	message->sheets = alloc_zeroed(read->page_count, sizeof(*message->sheets));
 	message->survey.memory_bytes = sizeof(*message) + read->memory_bytes;
 
-	struct text_source source = {.renderer = renderer,
-				     .var_limit = VAR_BYTES_LIMIT / MAX(read->var_count, 1)};
+	struct text_source source = {.renderer = renderer, .var_limit = var_limit(read)};
 	for (size_t i = 0; i < read->page_count; i++) {
 		if (!sheet_init(&message->sheets[i], &read->pages[i], source, &message->survey,
 				error)) {
@@ -84,6 +88,17 @@ json_t *message_missing_glyphs(const struct message *message)
 size_t message_memory_bytes(const struct message *message)
 {
 	return message->survey.memory_bytes;
+}
+
+size_t message_vars_bytes(const struct message *message, json_t *vars)
+{
+	const struct content *content = message->content;
+	size_t length = 0;
+	for (size_t i = 0; i < content->var_count; i++) {
+		size_t own = json_string_length(json_object_get(vars, content->var_spans[i]->text));
+		length += MIN(own, var_limit(content));
+	}
+	return length * LETTER_BYTES;
 }
 
 int64_t message_pass_ns(struct message *message, json_t *vars)

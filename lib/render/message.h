@@ -40,6 +40,8 @@ json_t *message_content_from_ppm(const void *bytes, size_t size);
 json_t *message_missing_glyphs(const struct message *message);
 /* Roughly how much of the heap it took when it was created. */
 size_t message_memory_bytes(const struct message *message);
+/* Roughly how much more it takes to show these variables. Lays nothing out. */
+size_t message_vars_bytes(const struct message *message, json_t *vars);
 
 /* Everything but the message that a picture depends on. */
 struct moment {

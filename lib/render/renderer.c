@@ -9,8 +9,6 @@
 #include "text/ansi.h"
 
 #define FONT_FOLDER_LIMIT 16
-/* What the font engine keeps for a letter, besides the glyph that all like it share. */
-#define LETTER_BYTES 64
 
 static const struct field own_fields[] = {
 	{.key = "font_folders", .type = FIELD_ARRAY, .max = FONT_FOLDER_LIMIT},

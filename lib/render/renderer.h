@@ -9,6 +9,9 @@ struct renderer {
 	int64_t tick_ns;
 };
 
+/* What the font engine keeps for a letter, besides the glyph that all like it share. */
+#define LETTER_BYTES 64
+
 /* What creating a message finds out about it. */
 struct survey {
 	uint32_t missing[TEXT_MISSING_LIMIT];

@@ -17,14 +17,9 @@ void runs_add_spans(struct runs *runs, const struct setter *setter, size_t first
 {
 	for (size_t i = first; i < end; i++) {
 		const struct span *span = &setter->source->zone->spans[i];
-		json_t *value = setter->typeset->values[i];
-		const char *text = value ? json_string_value(value) : span->text;
-		size_t length = strnlen(text, span->kind == SPAN_VAR ? setter->source->var_limit
-								     : TEXT_LENGTH_LIMIT);
-		while (length > 0 && (text[length] & 0xc0) == 0x80)
-			length--;
+		const char *value = setter->typeset->values[i], *text = value ? value : span->text;
 		size_t count;
-		struct text_run *split = ansi_split(text, length, &span->style, &count);
+		struct text_run *split = ansi_split(text, strlen(text), &span->style, &count);
 		for (size_t j = 0; j < count; j++)
 			runs_add(runs, split[j]);
 		free(split);

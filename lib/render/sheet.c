@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "base/share.h"
 
 /* Below this, leaving a zone out would save nothing worth a late picture. */
 #define SLOW_NS (100 * NS_PER_US)
@@ -23,18 +24,14 @@ struct layer {
 	int64_t give_in_ns; /* the age at which it is drawn at any cost; 0 while it is not late */
 };
 
-static bool zone_has_vars(const struct zone *zone)
+static bool shows_vars(const struct zone *zone)
 {
-	for (size_t i = 0; i < zone->span_count; i++) {
-		if (zone->spans[i].kind == SPAN_VAR)
+	const struct table *table = zone->table;
+	for (size_t i = 0; table && i < table->row_count * table->column_count; i++) {
+		if (table->cells[i].has_vars)
 			return true;
 	}
-	for (size_t i = 0; zone->table && i < zone->table->row_count * zone->table->column_count;
-	     i++) {
-		if (zone_has_vars(&zone->table->cells[i]))
-			return true;
-	}
-	return false;
+	return zone->has_vars;
 }
 
 bool sheet_init(struct sheet *sheet, const struct page *page, struct text_source source,
@@ -46,7 +43,7 @@ bool sheet_init(struct sheet *sheet, const struct page *page, struct text_source
 	for (size_t i = 0; i < page->zone_count; i++) {
 		source.zone = &page->zones[i];
 		source.box = source.zone->box;
-		sheet->has_vars |= zone_has_vars(source.zone);
+		sheet->has_vars |= shows_vars(source.zone);
 		if (!view_init(&sheet->layers[i].view, &source, survey, error))
 			return false;
 	}
@@ -66,7 +63,7 @@ void sheet_finish(struct sheet *sheet)
 	sheet_rest(sheet);
 	for (size_t i = 0; i < sheet->page->zone_count; i++) {
 		view_finish(&sheet->layers[i].view);
-		json_decref(sheet->layers[i].vars);
+		share_drop(sheet->layers[i].vars);
 	}
 	free(sheet->layers);
 }
@@ -134,8 +131,8 @@ static int64_t draw_layer(struct layer *layer, const struct cue *cue, struct can
 	if (layer->visit != cue->visit)
 		canvas_finish(&layer->kept);
 	if (layer->visit != cue->visit || layer->vars != moment->vars) {
-		json_decref(layer->vars);
-		layer->vars = json_incref(moment->vars);
+		share_drop(layer->vars);
+		layer->vars = share_take(moment->vars);
 		layer->visit = cue->visit;
 		layer->extent = measure_layer(layer, moment->vars);
 		layer->due_ns = 0;

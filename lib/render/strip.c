@@ -1,4 +1,6 @@
 /* Lays text out as a strip, to scroll through the box. */
+#include <string.h>
+
 #include "base/alloc.h"
 #include "render/setter.h"
 
@@ -28,7 +30,7 @@ static struct block *reusable_block(const struct setter *setter, const struct ty
 	if (!other || !scroll_is_sideways(other->scroll) || other->size != typeset->size ||
 	    other->magnified != typeset->magnified ||
 	    other->right_to_left != typeset->right_to_left ||
-	    (typeset->values[span] && !json_equal(other->values[span], typeset->values[span])))
+	    (typeset->values[span] && strcmp(other->values[span], typeset->values[span]) != 0))
 		return NULL;
 	atomic_fetch_add(&other->pieces[piece].block->references, 1);
 	return other->pieces[piece].block;

@@ -30,11 +30,10 @@ static size_t count_lines(const struct view *view)
 	return MAX(lines, 1U + table->has_header);
 }
 
-static bool shows_var(const struct zone *cell)
+static bool has_unknown_var(const struct zone *cell)
 {
 	for (size_t i = 0; i < cell->span_count; i++) {
-		if (cell->spans[i].kind == SPAN_VAR &&
-		    json_string_length(cell->spans[i].fallback) == 0)
+		if (cell->spans[i].kind == SPAN_VAR && !*cell->spans[i].fallback)
 			return true;
 	}
 	return false;
@@ -58,7 +57,7 @@ static int measure_columns(const struct view *view, struct grid *grid)
 			int natural =
 				source.zone->kind == ZONE_TEXT ? typeset_natural_width(&source) : 0;
 			/* Nothing says how long a variable without a default will be. */
-			int guess = shows_var(source.zone) ? room / columns : 0;
+			int guess = has_unknown_var(source.zone) ? room / columns : 0;
 			width = MAX(width, MAX(natural, guess));
 		}
 		grid->widths[column] = MIN(width, view->source.box.width + 1);

@@ -3,14 +3,13 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "base/share.h"
 #include "render/ticker.h"
 #include "render/view.h"
 
 #define BLINK_NS (500 * NS_PER_MS)
 
 struct text_state {
-	bool has_vars, has_clock;
-
 	/* A plan has the variables' values, and samples for the clock. This is the newest. */
 	pthread_mutex_t lock;
 	struct typeset *prepared;
@@ -37,10 +36,6 @@ static bool init_text(struct view *view, struct survey *survey, struct error *er
 		survey_add(survey, plan->pieces[i].block->layout);
 
 	struct text_state *state = alloc_zeroed(1, sizeof(*state));
-	for (size_t i = 0; i < zone->span_count; i++) {
-		state->has_vars |= zone->spans[i].kind == SPAN_VAR;
-		state->has_clock |= span_follows_clock(&zone->spans[i]);
-	}
 	pthread_mutex_init(&state->lock, NULL);
 	state->prepared = plan;
 	state->plan = typeset_ref(plan);
@@ -57,7 +52,7 @@ static void finish_text(struct view *view)
 	typeset_unref(state->prepared);
 	typeset_unref(state->plan);
 	typeset_unref(state->shown);
-	json_decref(state->vars);
+	share_drop(state->vars);
 	free(state);
 }
 
@@ -74,7 +69,7 @@ static struct typeset *plan_for(struct view *view, json_t *vars)
 	pthread_mutex_lock(&state->lock);
 	struct typeset *last = typeset_ref(state->prepared);
 	pthread_mutex_unlock(&state->lock);
-	if (!state->has_vars || typeset_has_vars(last, &view->source, vars))
+	if (!view->source.zone->has_vars || typeset_has_vars(last, &view->source, vars))
 		return last;
 
 	struct error error;
@@ -107,10 +102,10 @@ static struct extent measure_text(struct view *view, json_t *vars)
 static bool follow_vars(struct view *view, json_t *vars)
 {
 	struct text_state *state = view->state;
-	if (!state->has_vars || vars == state->vars)
+	if (!view->source.zone->has_vars || vars == state->vars)
 		return false;
-	json_decref(state->vars);
-	state->vars = json_incref(vars);
+	share_drop(state->vars);
+	state->vars = share_take(vars);
 	if (typeset_has_vars(state->plan, &view->source, vars))
 		return false;
 	replace(&state->plan, plan_for(view, vars));
@@ -122,15 +117,17 @@ static struct typeset *fill_in_clock(struct view *view, int64_t wall_s)
 {
 	struct text_state *state = view->state;
 	const struct zone *zone = view->source.zone;
-	json_t **values = alloc_zeroed(zone->span_count, sizeof(json_t *));
+	char **values = alloc_zeroed(zone->span_count, sizeof(*values));
 	state->from_s = wall_s;
 	state->until_s = wall_s == UNKNOWN_S ? UNKNOWN_S : TIME_NEVER;
 	for (size_t i = 0; i < zone->span_count; i++) {
 		const struct span *span = &zone->spans[i];
 		int64_t until_s = TIME_NEVER;
-		values[i] = !span_follows_clock(span) ? json_incref(state->plan->values[i])
-			    : wall_s == UNKNOWN_S     ? span_unknown_text(span)
-						      : span_clock_text(span, wall_s, &until_s);
+		if (span->kind == SPAN_VAR)
+			values[i] = alloc_string(state->plan->values[i]);
+		else if (span_follows_clock(span))
+			values[i] = wall_s == UNKNOWN_S ? span_unknown_text(span)
+							: span_clock_text(span, wall_s, &until_s);
 		state->until_s = MIN(state->until_s, until_s);
 	}
 	struct error error;
@@ -151,10 +148,11 @@ static void bring_up_to_date(struct view *view, const struct cue *cue)
 	bool clock_is_right = wall_s == UNKNOWN_S
 				      ? state->from_s == UNKNOWN_S
 				      : wall_s >= state->from_s && wall_s < state->until_s;
-	if (!follow_vars(view, cue->moment->vars) && (!state->has_clock || clock_is_right))
+	if (!follow_vars(view, cue->moment->vars) &&
+	    (!view->source.zone->has_clock || clock_is_right))
 		return;
-	struct typeset *next =
-		state->has_clock ? fill_in_clock(view, wall_s) : typeset_ref(state->plan);
+	struct typeset *next = view->source.zone->has_clock ? fill_in_clock(view, wall_s)
+							    : typeset_ref(state->plan);
 	if (same_visit && next->scroll != SCROLL_NONE)
 		state->shift = ticker_keep_place(&view->source, state->shown, next, state->shift,
 						 cue->now_ns);
@@ -240,7 +238,8 @@ static int64_t draw_text(struct view *view, const struct cue *cue, struct canvas
 	}
 	if (blinks(state->shown))
 		hold_ns = MIN(hold_ns, pace_hold_ns(blink, cue->now_ns));
-	if (state->has_clock && cue->moment->wall_known && state->until_s < TIME_NEVER / NS_PER_S)
+	if (view->source.zone->has_clock && cue->moment->wall_known &&
+	    state->until_s < TIME_NEVER / NS_PER_S)
 		hold_ns = MIN(hold_ns, state->until_s * NS_PER_S - cue->moment->wall_ns);
 	return hold_ns;
 }

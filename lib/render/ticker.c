@@ -101,7 +101,8 @@ static void draw_copy(const struct typeset *typeset, int window, int64_t start,
 	for (size_t i = 0; i < typeset->piece_count; i++) {
 		const struct piece *piece = &typeset->pieces[i];
 		int64_t along = start + piece->along;
-		if (along >= window + overhang || along + piece->length <= -overhang)
+		if (piece->length == 0 || along >= window + overhang ||
+		    along + piece->length <= -overhang)
 			continue;
 		int at = (int)(mirrored ? window - along - piece->length : along);
 		view.x = view.clip.x + piece->x + (sideways ? at : 0);

@@ -1,5 +1,7 @@
 #include "render/timeline.h"
 
+#include "base/share.h"
+
 /*
  * Frames are drawn ahead, so a change can ask again for a moment that has been drawn. Further back
  * than this, the message has come on anew.
@@ -36,7 +38,7 @@ void timeline_init(struct timeline *timeline, const struct renderer *renderer, s
 
 void timeline_finish(struct timeline *timeline)
 {
-	json_decref(timeline->vars);
+	share_drop(timeline->vars);
 }
 
 int64_t timeline_pass_ns(const struct timeline *timeline, json_t *vars)
@@ -152,8 +154,8 @@ int64_t timeline_draw(struct timeline *timeline, const struct moment *moment, st
 {
 	bool new_vars = timeline->has_vars && moment->vars != timeline->vars;
 	if (new_vars) {
-		json_decref(timeline->vars);
-		timeline->vars = json_incref(moment->vars);
+		share_drop(timeline->vars);
+		timeline->vars = share_take(moment->vars);
 		timeline->pass_ns = 0;
 	}
 

@@ -2,6 +2,7 @@
 #include "render/typeset.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "render/setter.h"
@@ -13,22 +14,27 @@
 #define LEAST_STILL_SIZE 10   /* to keep a line from scrolling */
 #define LEAST_READING_SIZE 13 /* to keep text on one screen */
 
-static json_t *var_value(const struct span *span, json_t *vars)
+/* How much of a variable's value is shown, in whole characters. */
+static size_t shown_length(const struct text_source *source, const char *value)
 {
-	json_t *value = json_object_get(vars, span->text);
-	return json_is_string(value) ? value : span->fallback;
+	size_t length = strnlen(value, source->var_limit);
+	while (length > 0 && (value[length] & 0xc0) == 0x80)
+		length--;
+	return length;
 }
 
-json_t **typeset_plan_values(const struct text_source *source, json_t *vars)
+char **typeset_plan_values(const struct text_source *source, json_t *vars)
 {
 	const struct zone *zone = source->zone;
-	json_t **values = alloc_zeroed(zone->span_count, sizeof(json_t *));
+	char **values = alloc_zeroed(zone->span_count, sizeof(*values));
 	for (size_t i = 0; i < zone->span_count; i++) {
 		const struct span *span = &zone->spans[i];
-		if (span->kind == SPAN_VAR)
-			values[i] = json_incref(var_value(span, vars));
-		else if (span_follows_clock(span))
+		if (span->kind == SPAN_VAR) {
+			const char *value = span_var_text(span, vars);
+			values[i] = alloc_printf("%.*s", (int)shown_length(source, value), value);
+		} else if (span_follows_clock(span)) {
 			values[i] = span_sample_text(span);
+		}
 	}
 	return values;
 }
@@ -37,8 +43,11 @@ bool typeset_has_vars(const struct typeset *typeset, const struct text_source *s
 {
 	for (size_t i = 0; i < typeset->value_count; i++) {
 		const struct span *span = &source->zone->spans[i];
-		if (span->kind == SPAN_VAR &&
-		    !json_equal(typeset->values[i], var_value(span, vars)))
+		if (span->kind != SPAN_VAR)
+			continue;
+		const char *value = span_var_text(span, vars);
+		size_t length = shown_length(source, value);
+		if (strncmp(typeset->values[i], value, length) != 0 || typeset->values[i][length])
 			return false;
 	}
 	return true;
@@ -193,7 +202,7 @@ static bool set_by_plan(struct setter *setter)
 	return set_freely(setter, SCROLL_NONE);
 }
 
-static struct typeset *typeset_begin(const struct text_source *source, json_t **values)
+static struct typeset *typeset_begin(const struct text_source *source, char **values)
 {
 	struct typeset *typeset = alloc_zeroed(1, sizeof(*typeset));
 	atomic_init(&typeset->references, 1);
@@ -202,7 +211,7 @@ static struct typeset *typeset_begin(const struct text_source *source, json_t **
 	return typeset;
 }
 
-struct typeset *typeset_create(const struct text_source *source, json_t **values,
+struct typeset *typeset_create(const struct text_source *source, char **values,
 			       const struct typeset *plan, const struct typeset *previous,
 			       struct error *error)
 {
@@ -225,7 +234,7 @@ void typeset_unref(struct typeset *typeset)
 		return;
 	setter_clear(&(struct setter){.typeset = typeset});
 	for (size_t i = 0; i < typeset->value_count; i++)
-		json_decref(typeset->values[i]);
+		free(typeset->values[i]);
 	free((void *)typeset->values);
 	free(typeset);
 }

@@ -42,7 +42,7 @@ struct screen {
 
 struct typeset {
 	atomic_int references;
-	json_t **values; /* a string for each live span, NULL for the others */
+	char **values; /* a string for each live span, NULL for the others */
 	size_t value_count;
 	int size;
 	bool magnified;     /* bitmap fonts grow to the size too */
@@ -58,7 +58,7 @@ struct typeset {
 };
 
 /* New values: those of `vars`, and for the clock its widest text. */
-json_t **typeset_plan_values(const struct text_source *source, json_t *vars);
+char **typeset_plan_values(const struct text_source *source, json_t *vars);
 /* Whether a typeset of typeset_plan_values() would be the same as this one. */
 bool typeset_has_vars(const struct typeset *typeset, const struct text_source *source,
 		      json_t *vars);
@@ -67,7 +67,7 @@ bool typeset_has_vars(const struct typeset *typeset, const struct text_source *s
  * Takes `values` over, also on failure. A `plan` fixes size, place and motion, so that a clock does
  * not jiggle. Pieces that have not changed are taken from `previous`. Both may be NULL.
  */
-struct typeset *typeset_create(const struct text_source *source, json_t **values,
+struct typeset *typeset_create(const struct text_source *source, char **values,
 			       const struct typeset *plan, const struct typeset *previous,
 			       struct error *error);
 struct typeset *typeset_ref(struct typeset *typeset);

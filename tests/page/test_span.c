@@ -23,12 +23,12 @@ static void check(const char *json_text, int64_t wall_s, const char *expected, i
 	}
 	const struct span *span = content->pages[0].zones[0].spans;
 	int64_t until_s = TIME_NEVER;
-	json_t *text = wall_s == UNKNOWN ? span_unknown_text(span)
-					 : span_clock_text(span, wall_s, &until_s);
-	assert_string_equal(json_string_value(text), expected);
+	char *text = wall_s == UNKNOWN ? span_unknown_text(span)
+				       : span_clock_text(span, wall_s, &until_s);
+	assert_string_equal(text, expected);
 	if (hold_s)
 		assert_int_equal(until_s == TIME_NEVER ? TIME_NEVER : until_s - wall_s, hold_s);
-	json_decref(text);
+	free(text);
 	json_decref(utc);
 	json_decref(json);
 	content_destroy(content);

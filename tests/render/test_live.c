@@ -142,6 +142,28 @@ static void a_value_that_outgrows_its_page_is_read_from_its_start(void **state)
 	assert_in_range(stage_ink(ANY_INK).x, 54, 56);
 }
 
+static void fields_share_a_limit_on_their_values(void **state)
+{
+	(void)state;
+	json_t *pages = json_array();
+	for (int i = 0; i < 4096; i++)
+		json_array_append_new(pages, json_pack("{s:s}", "var", i ? "other" : "v"));
+	stage_show_json(json_pack("{s:o}", "pages", pages));
+	assert_int_equal(message_vars_bytes(stage.message, NULL), 0);
+
+	/* Each field gets 256 bytes, and the letter that straddles them goes whole. */
+	stage_set("{'v': 'a%254s'}", "");
+	stage_draw(0);
+	stage_keep();
+	int64_t pass_ns = stage_pass_ns();
+	size_t bytes = message_vars_bytes(stage.message, stage.moment.vars);
+	stage_set("{'v': 'a%254sộ and%9000s'}", "", "more");
+	stage_draw(0);
+	assert_true(stage_is_as_kept());
+	assert_int_equal(stage_pass_ns(), pass_ns);
+	assert_int_equal(message_vars_bytes(stage.message, stage.moment.vars), bytes / 255 * 256);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -153,6 +175,7 @@ int main(void)
 		stage_test(a_ticker_with_fields_looks_like_one_without),
 		stage_test(set_does_not_move_a_ticker),
 		stage_test(set_keeps_the_page_that_is_on),
+		stage_test(fields_share_a_limit_on_their_values),
 		stage_test(a_value_that_outgrows_its_page_is_read_from_its_start),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,7 +10,7 @@
 
 #define WIDTH 256
 #define HEIGHT 192
-#define TRIALS 7
+#define TRIALS 15
 #define FRAMES 50
 
 static int misses;
@@ -51,8 +51,8 @@ static struct message *load(struct renderer *renderer, json_t *content)
 	return checked(message_create(renderer, content, NULL, &error), &error);
 }
 
-/* From JSON text to laid-out pages, on a sign that has yet to open its fonts. */
-static double load_ms(int page_count, json_t *keys)
+/* From JSON text to laid-out pages. A `cold` sign has yet to open its fonts. */
+static double load_ms(int page_count, bool cold, json_t *keys)
 {
 	json_t *pages = json_array();
 	for (int i = 0; i < page_count; i++)
@@ -67,6 +67,8 @@ static double load_ms(int page_count, json_t *keys)
 	double best_ms = 1e9;
 	for (int trial = 0; trial < TRIALS; trial++) {
 		struct renderer *renderer = open_sign(64, 32);
+		if (!cold)
+			json_decref(renderer_missing_glyphs(renderer, "Chuyến 0123456789 đến cửa"));
 		double start_ms = cpu_ms();
 		json_t *content = json_loads(text, 0, NULL);
 		struct message *message = load(renderer, content);
@@ -144,12 +146,13 @@ static void time_effects(struct renderer *renderer)
 
 int main(void)
 {
-	double thousand_ms = load_ms(1000, json_object());
-	report("load 1,000 pages at 64x32", thousand_ms, "ms", 100);
-	report("load 10,000 pages, against 1,000", load_ms(10000, json_object()) / thousand_ms,
-	       "times", 12);
-	report("load 1,000 pages of fitted text", load_ms(1000, json_pack("{s:s}", "size", "fit")),
-	       "ms", 0);
+	report("load 1,000 pages at 64x32, and the fonts", load_ms(1000, true, json_object()), "ms",
+	       100);
+	double thousand_ms = load_ms(1000, false, json_object());
+	report("load 10,000 pages, against 1,000",
+	       load_ms(10000, false, json_object()) / thousand_ms, "times", 12);
+	report("load 1,000 pages of fitted text",
+	       load_ms(1000, true, json_pack("{s:s}", "size", "fit")), "ms", 0);
 
 	struct renderer *renderer = open_sign(WIDTH, HEIGHT);
 	double short_ms = ticker_ms(renderer, 100);
