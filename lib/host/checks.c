@@ -71,12 +71,14 @@ static void examine_pio(const struct host_use *use, struct findings *findings)
 	if (use->model->soc != SOC_BCM2712 || runs(use, "gpiod") ||
 	    system_allows(use->root, "/dev/pio0", F_OK))
 		return;
+	bool needed = runs(use, "rp1-pio");
 	findings_add(
-		findings, runs(use, "rp1-pio") ? SEVERITY_FATAL : SEVERITY_WARNING, "pio",
-		alloc_string("/dev/pio0 is missing: this kernel or firmware has no PIO, which "
-			     "leaves only rp1-rio, with its light timed by the CPU"),
-		alloc_string("run \"sudo apt full-upgrade\" and \"sudo rpi-eeprom-update -a\", "
-			     "and reboot"));
+		findings, needed ? SEVERITY_FATAL : SEVERITY_ADVICE, "pio",
+		alloc_string("/dev/pio0 is missing: this kernel or firmware has no PIO to time the "
+			     "light"),
+		alloc_printf("run \"sudo apt full-upgrade\" and \"sudo rpi-eeprom-update -a\", and "
+			     "reboot%s",
+			     needed ? "; or let the CPU time it, with --backend rp1-rio" : ""));
 }
 
 static void lack_rights(struct findings *findings, const char *device)

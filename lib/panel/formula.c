@@ -20,10 +20,10 @@ struct reader {
 enum operation {
 	EQUAL,
 	UNEQUAL,
-	AT_MOST,
-	AT_LEAST,
 	LESS,
 	GREATER,
+	AT_MOST,
+	AT_LEAST,
 	ADD,
 	SUBTRACT,
 	MULTIPLY,
@@ -31,7 +31,7 @@ enum operation {
 	REMAINDER,
 };
 
-/* A sign stands before those that it starts with. */
+/* Searched from the end: by rising binding, and with "<=" after "<". */
 static const struct {
 	char sign[3];
 	int binding;
@@ -53,14 +53,33 @@ static int64_t fail(struct reader *reader, const char *problem)
 	return 0;
 }
 
-static bool take(struct reader *reader, const char *sign)
+static char peek(struct reader *reader)
 {
 	while (*reader->at == ' ' || *reader->at == '\t' || *reader->at == '\n')
 		reader->at++;
-	if (reader->at[0] != sign[0] || (sign[1] && reader->at[1] != sign[1]))
-		return false;
-	reader->at += sign[1] ? 2 : 1;
-	return true;
+	return *reader->at;
+}
+
+static bool take(struct reader *reader, char sign)
+{
+	bool found = peek(reader) == sign;
+	reader->at += found;
+	return found;
+}
+
+/* Returns the next operation if it binds at least so tightly, or else -1. */
+static int take_operation(struct reader *reader, int least_binding)
+{
+	char first = peek(reader);
+	for (int i = LENGTH(operations) - 1; i >= 0 && operations[i].binding >= least_binding;
+	     i--) {
+		const char *sign = operations[i].sign;
+		if (sign[0] == first && (!sign[1] || sign[1] == reader->at[1])) {
+			reader->at += sign[1] ? 2 : 1;
+			return i;
+		}
+	}
+	return -1;
 }
 
 static int64_t bounded(struct reader *reader, int64_t value)
@@ -101,14 +120,14 @@ static int64_t read_choice(struct reader *reader);
 static int64_t read_operand(struct reader *reader)
 {
 	int64_t sign = 1;
-	while (take(reader, "-"))
+	while (take(reader, '-'))
 		sign = -sign;
-	if (take(reader, "(")) {
+	if (take(reader, '(')) {
 		int64_t value = read_choice(reader);
-		return take(reader, ")") ? sign * value : fail(reader, "expected )");
+		return take(reader, ')') ? sign * value : fail(reader, "expected )");
 	}
 	const struct formula_input *input = reader->input;
-	static const char *const names[] = {"x", "y", "W", "H"};
+	static const char names[] = {'x', 'y', 'W', 'H'};
 	const int values[] = {input->x, input->y, input->width, input->height};
 	for (size_t i = 0; i < LENGTH(names); i++) {
 		if (take(reader, names[i]))
@@ -125,14 +144,9 @@ static int64_t read_operand(struct reader *reader)
 static int64_t read_operations(struct reader *reader, int least_binding)
 {
 	int64_t value = read_operand(reader);
-	for (size_t i = 0; i < LENGTH(operations);) {
-		if (operations[i].binding < least_binding || !take(reader, operations[i].sign)) {
-			i++;
-			continue;
-		}
-		int64_t right = read_operations(reader, operations[i].binding + 1);
-		value = bounded(reader, apply(reader, (enum operation)i, value, right));
-		i = 0;
+	for (int operation; (operation = take_operation(reader, least_binding)) >= 0;) {
+		int64_t right = read_operations(reader, operations[operation].binding + 1);
+		value = bounded(reader, apply(reader, (enum operation)operation, value, right));
 	}
 	return value;
 }
@@ -142,11 +156,11 @@ static int64_t read_choice(struct reader *reader)
 	if (++reader->nesting > MAX_NESTING)
 		return fail(reader, "nested too deeply");
 	int64_t value = read_operations(reader, 1);
-	if (take(reader, "?")) {
+	if (take(reader, '?')) {
 		bool skipping = reader->skipping;
 		reader->skipping = skipping || !value;
 		int64_t yes = read_choice(reader);
-		if (!take(reader, ":"))
+		if (!take(reader, ':'))
 			return fail(reader, "expected :");
 		reader->skipping = skipping || value;
 		int64_t no = read_choice(reader);

@@ -25,7 +25,8 @@ static bool rotate(const struct step *step, struct error *error)
 		return error_set(error, ERROR_BAD_VALUE, "expected a multiple of 90, not \"%.20s\"",
 				 step->parameter);
 	struct layout *layout = step->layout;
-	step->tiles[0].rotate = (int)(degrees % 360 + 360) % 360;
+	/* The picture turns clockwise on panels that hang turned the other way. */
+	step->tiles[0].rotate = (int)(360 - degrees % 360) % 360;
 	struct point size = degrees % 180 ? (struct point){layout->height, layout->width}
 					  : (struct point){layout->width, layout->height};
 	return layout_move(layout, 1, 1, step->tiles, size, error);

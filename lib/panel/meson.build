@@ -1,6 +1,6 @@
 lib_sources += files(
-  'board.c', 'chip.c', 'flags.c', 'formula.c', 'keys.c', 'layout.c', 'mappers.c', 'multiplex.c',
-  'panel.c', 'profile.c',
+  'board.c', 'chip.c', 'flags.c', 'formula.c', 'keys.c', 'layout.c', 'learn.c', 'mappers.c',
+  'match.c', 'multiplex.c', 'panel.c', 'pattern.c', 'probe.c', 'profile.c', 'setup.c',
 )
 lib_sources += shipped_profiles
 lib_deps += dependency('libconfig')

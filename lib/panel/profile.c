@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "base/decode.h"
 #include "base/suggest.h"
 
@@ -70,12 +71,15 @@ json_t *profile_parse(const char *text, struct error *error)
 	config_t config;
 	config_init(&config);
 	json_t *profile = NULL;
-	if (config_read_string(&config, text))
+	/* libconfig 1.5 rejects a last comment without a line feed. */
+	char *ended = alloc_printf("%s\n", text);
+	if (config_read_string(&config, ended))
 		profile = convert(config_root_setting(&config), 0);
 	else
 		error_set(error, ERROR_BAD_VALUE, "line %d: %s", config_error_line(&config),
 			  config_error_text(&config));
 	config_destroy(&config);
+	free(ended);
 	return profile;
 }
 

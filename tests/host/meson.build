@@ -1,0 +1,3 @@
+foreach name : ['checks', 'model']
+  unit_tests += {'host/' + name: {'sources': files(name + '_test.c')}}
+endforeach

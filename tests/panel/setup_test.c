@@ -1,0 +1,223 @@
+#include "onlooker.h"
+#include "panels.h"
+
+#define MOST_QUESTIONS 12
+
+static const char *const chips[] = {"plain", "FM6126A", "FM6127", "ICN2038S", "DP3246", "MBI5124"};
+static const char *const orders[] = {"RGB", "RBG", "GRB", "GBR", "BRG", "BGR"};
+
+struct tally {
+	int panels, questions, most_questions, most_pictures;
+};
+
+/* The proof of what was found: noise scanned with those settings arrives pixel for pixel. */
+static void assert_works(json_t *found, const struct panel *hidden)
+{
+	struct panel panel;
+	struct error error;
+	assert_true(panel_init(&panel, found, NULL, &error));
+	assert_int_equal(panel.row_address, hidden->row_address);
+	assert_string_equal(panel.chip.name, hidden->chip.name);
+	struct canvas noise, seen;
+	canvas_init(&noise, panel.width, panel.height);
+	canvas_init(&seen, panel.width, panel.height);
+	uint64_t seed = 1;
+	for (int i = 0; i < noise.width * noise.height; i++)
+		noise.pixels[i] = (random_below(&seed, 1 << 24) & 0x010101) * 255;
+	assert_true(rig_look(&panel, &noise, hidden, &seen, &error));
+	for (int y = 0; y < noise.height; y++) {
+		for (int x = 0; x < noise.width; x++)
+			assert_int_equal(colour_at(&seen, x, y), colour_at(&noise, x, y));
+	}
+	canvas_finish(&seen);
+	canvas_finish(&noise);
+	panel_finish(&panel);
+}
+
+/* Setup is told only the size. */
+static void find(const struct panel *hidden, const char *line, bool built_in, struct tally *tally)
+{
+	json_t *size = json_pack("{si si si}", "cols", hidden->width, "rows", hidden->height,
+				 "pwm_bits", 1);
+	struct onlooker onlooker = {hidden, 0};
+	struct setup_result result;
+	struct error error;
+	if (!setup_run(size, &(struct setup_viewer){onlooker_ask, &onlooker, NULL}, &result,
+		       &error))
+		fail_msg("%s: %s", line, error.text);
+	if (built_in ? result.profile || result.questions > MOST_QUESTIONS : !result.profile)
+		fail_msg("%s: %d questions, %s profile", line, result.questions,
+			 result.profile ? "a" : "no");
+	struct scratch_file file = scratch_file(result.profile ? result.profile : "");
+	if (result.profile)
+		json_object_set_new(result.found, "multiplexing", json_string(file.path));
+	json_object_set_new(result.found, "pwm_bits", json_integer(1));
+	assert_works(result.found, hidden);
+	unlink(file.path);
+	*tally = (struct tally){tally->panels + 1, tally->questions + result.questions,
+				MAX(tally->most_questions, result.questions),
+				MAX(tally->most_pictures, onlooker.pictures)};
+	setup_result_finish(&result);
+	json_decref(size);
+}
+
+static void print_tally(const struct tally *tally)
+{
+	print_message("%d panels: %.1f questions on average, at most %d; at most %d pictures\n",
+		      tally->panels, (double)tally->questions / tally->panels,
+		      tally->most_questions, tally->most_pictures);
+}
+
+static const int sizes[][2] = {{16, 16}, {32, 16}, {40, 20}, {32, 32},
+			       {64, 32}, {80, 40}, {64, 64}, {128, 64}};
+
+/* With `exotic`, every row type under a chip that needs starting: the longest way. */
+static void find_built_in_types(bool exotic, struct tally *tally)
+{
+	uint64_t seed = 3;
+	bool all = getenv("HUB75D_SETUP_ALL") != NULL;
+	for (size_t size = 0; size < LENGTH(sizes); size++) {
+		for (int number = 0; number <= MULTIPLEX_LAST_NUMBER; number++) {
+			for (int type = 0; type <= (exotic ? ROW_STEPPED : ROW_BINARY); type++) {
+				char line[256];
+				snprintf(line, sizeof(line),
+					 "--led-cols=%d --led-rows=%d --led-multiplexing=%d "
+					 "--led-row-addr-type=%d --led-panel-type=%s "
+					 "--led-rgb-sequence=%s --led-inverse=%d",
+					 sizes[size][0], sizes[size][1], number, type,
+					 chips[exotic ? 1 + random_below(&seed, 5) : 0],
+					 orders[random_below(&seed, 6)],
+					 random_below(&seed, 4) == 0);
+				/* Most patterns fit 32x16, so the longest ways are there. */
+				bool sampled = size == 1 || random_below(&(uint64_t){seed},
+									 exotic ? 16 : 2) == 0;
+				struct panel hidden;
+				struct outcome outcome;
+				if (!(all || sampled) || !try_panel(&hidden, line, &outcome))
+					continue;
+				find(&hidden, line, true, tally);
+				panel_finish(&hidden);
+			}
+		}
+	}
+}
+
+static void built_in_patterns_are_found_at_the_sizes_that_they_fit(void **state)
+{
+	(void)state;
+	struct tally tally = {0};
+	find_built_in_types(false, &tally);
+	assert_true(tally.panels > 50);
+	assert_true(tally.most_pictures <= MOST_QUESTIONS);
+	print_tally(&tally);
+}
+
+static void so_they_are_with_every_row_type_and_a_chip_to_start(void **state)
+{
+	(void)state;
+	struct tally tally = {0};
+	find_built_in_types(true, &tally);
+	assert_true(tally.panels > 100);
+	print_tally(&tally);
+}
+
+static void learn(const char *size, const char *profile, struct tally *tally)
+{
+	struct scratch_file file = scratch_file(profile);
+	struct panel hidden = panel_from("%s --led-multiplexing=%s", size, file.path);
+	unlink(file.path);
+	find(&hidden, profile, false, tally);
+	panel_finish(&hidden);
+}
+
+#define FOLDED "row = \"y % (H / 4) + H / 4 * (y / (H / 2))\"; stretch = 2;"
+#define UPPER "y % (H / 2) < H / 4"
+
+static void an_unknown_pattern_gets_a_working_profile(void **state)
+{
+	(void)state;
+	static const char *const profiles[] = {
+		"column = \"W - 1 - x\"; row = \"y\";",
+		"column = \"x\"; row = \"(y + H / 2) % H\";",
+		"column = \"y < H / 2 ? x : W - 1 - x\"; row = \"y\";",
+		"column = \"2 * x + 1 - (" UPPER ")\";" FOLDED,
+		"column = \"x / 2 * 4 + x % 2 + 2 * (" UPPER ")\";" FOLDED,
+		"column = \"x / 4 * 8 + (" UPPER " ? 3 - x % 4 : 4 + x % 4)\";" FOLDED,
+		"column = \"x / 16 * 32 + (" UPPER " ? x % 16 : 31 - x % 16)\";" FOLDED,
+		"column = \"" UPPER " ? 2 * W - 1 - x : x\";" FOLDED,
+		"column = \"x / 4 * 16 + x % 4 + y % (H / 2) / (H / 8) * 4\"; stretch = 4;"
+		"row = \"y % (H / 8) + H / 8 * (y / (H / 2))\";",
+		"column = \"x + y / (H / 4) * W\"; row = \"y % (H / 4)\"; stretch = 4; halves = 1;",
+	};
+	struct tally tally = {0};
+	for (size_t i = 0; i < LENGTH(profiles); i++) {
+		learn("--led-cols=32 --led-rows=16", profiles[i], &tally);
+		learn("--led-cols=64 --led-rows=32 --led-row-addr-type=3", profiles[i], &tally);
+	}
+	assert_true(tally.most_questions <= 40);
+	print_tally(&tally);
+}
+
+static void two_crossed_columns_are_found_in_the_end(void **state)
+{
+	(void)state;
+	learn("--led-cols=32 --led-rows=16",
+	      "column = \"x == 6 ? 7 : x == 7 ? 6 : x\"; row = \"y\";", &(struct tally){0});
+}
+
+/* Gives the answers of a list, and then gives up. */
+struct script {
+	const char *const *answers;
+	int misread;
+};
+
+static bool recite(void *user, const struct setup_question *question, char *answer,
+		   struct error *error)
+{
+	struct script *script = user;
+	script->misread += question->misread;
+	if (!*script->answers)
+		return error_set(error, ERROR_IO, "out of answers");
+	snprintf(answer, SETUP_ANSWER_BYTES, "%s", *script->answers++);
+	return true;
+}
+
+static void slips_are_asked_again_and_dead_ends_explained(void **state)
+{
+	(void)state;
+	static const struct {
+		const char *answers[12], *outcome;
+		int misread;
+	} cases[] = {
+		{{"", "pink", "R", "two", "-1", "2", "rrg", "rg", "Blue, green red"}, "BGR", 6},
+		{{"none", "n", "n", "n", "n", "n"}, "the panel stayed dark", 0},
+		{{"r", "0", "7", "32", "no", "0", "0"}, "no way of selecting rows", 0},
+		{{"r", "4", "0 1", "33 1", "1", "1 1 1"}, "out of answers", 4},
+		{{"r", "2", "no", "1 17", "none"}, "should have lit a dot there", 0},
+	};
+	for (size_t i = 0; i < LENGTH(cases); i++) {
+		struct script script = {cases[i].answers, 0};
+		struct setup_result result;
+		struct error error;
+		bool ok = setup_run(NULL, &(struct setup_viewer){recite, &script, NULL}, &result,
+				    &error);
+		const char *outcome =
+			ok ? json_string_value(json_object_get(result.found, "rgb_sequence"))
+			   : error.text;
+		assert_contains(outcome, cases[i].outcome);
+		assert_int_equal(script.misread, cases[i].misread);
+		setup_result_finish(&result);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(built_in_patterns_are_found_at_the_sizes_that_they_fit),
+		cmocka_unit_test(so_they_are_with_every_row_type_and_a_chip_to_start),
+		cmocka_unit_test(an_unknown_pattern_gets_a_working_profile),
+		cmocka_unit_test(two_crossed_columns_are_found_in_the_end),
+		cmocka_unit_test(slips_are_asked_again_and_dead_ends_explained),
+	};
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,81 @@
+#include "ctl/panel/settings_file.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/fields.h"
+#include "base/parse.h"
+#include "settings/settings.h"
+
+#define MAX_FILE_BYTES (1 << 20)
+
+json_t *settings_file_read(const char *path, struct error *error)
+{
+	/* A listener that a file does not name is off, and the sign would take no messages. */
+	if (!path || (access(path, F_OK) != 0 && errno == ENOENT))
+		return json_pack("{s{} s{so}}", "panel", "tcp", "listen",
+				 json_sprintf("127.0.0.1:%d", SETTINGS_DEFAULT_PORT));
+	json_t *settings = parse_json_file(path, MAX_FILE_BYTES, error);
+	if (!settings || json_is_object(settings))
+		return settings;
+	field_mismatch(settings, path, "an object in { }", error);
+	json_decref(settings);
+	return NULL;
+}
+
+bool settings_file_write(json_t *settings, const char *path, struct error *error)
+{
+	char *json = json_dumps(settings, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+	char *text = alloc_printf("%s\n", json);
+	bool ok = true;
+	if (path)
+		ok = settings_file_replace(path, text, error);
+	else
+		fputs(text, stdout);
+	free(text);
+	free(json);
+	return ok;
+}
+
+/* Takes owner and mode from the file that it will replace, which the daemon must go on reading. */
+static bool write_draft(char *draft, const char *text, const struct stat *before)
+{
+	int fd = mkstemp(draft);
+	if (fd < 0)
+		return false;
+	bool ok = (!before || fchown(fd, before->st_uid, before->st_gid) == 0 || errno == EPERM) &&
+		  fchmod(fd, before ? before->st_mode & 0777 : 0644) == 0 &&
+		  dprintf(fd, "%s", text) >= 0 && fsync(fd) == 0;
+	return close(fd) == 0 && ok;
+}
+
+bool settings_file_replace(const char *path, const char *text, struct error *error)
+{
+	struct stat before;
+	bool exists = stat(path, &before) == 0;
+	if (exists && !S_ISREG(before.st_mode))
+		return error_set(error, ERROR_NOT_SAVED, "%s: is not an ordinary file", path);
+	char *real = realpath(path, NULL);
+	const char *target = real ? real : path;
+	char *draft = alloc_printf("%s.XXXXXX", target), *old = alloc_printf("%s.old", target);
+	bool ok = write_draft(draft, text, exists ? &before : NULL);
+	if (ok && exists) {
+		unlink(old);
+		/* FAT has no links; there the name is missing for a moment. */
+		ok = link(target, old) == 0 || rename(target, old) == 0;
+	}
+	if (!ok || rename(draft, target) != 0) {
+		ok = error_set(error, ERROR_NOT_SAVED, "%s: cannot be written: %s", path,
+			       strerror(errno));
+		unlink(draft);
+	}
+	free(old);
+	free(draft);
+	free(real);
+	return ok;
+}

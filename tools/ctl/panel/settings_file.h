@@ -1,0 +1,13 @@
+/* Writes what setup and import arrive at. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/error.h"
+
+/* A new object with the file's settings; where `path` is NULL or missing, those of a new sign. */
+json_t *settings_file_read(const char *path, struct error *error);
+/* Prints the settings where `path` is NULL. */
+bool settings_file_write(json_t *settings, const char *path, struct error *error);
+/* Replaces the file in one step, and keeps the one before as PATH.old. */
+bool settings_file_replace(const char *path, const char *text, struct error *error);
