@@ -48,8 +48,13 @@ bool settings_locate(const struct settings *settings, struct error *error)
 static bool read_file(struct settings *settings, struct error *error)
 {
 	settings->source = decode_file(settings->path, MAX_FILE_BYTES, NULL, error);
-	if (!settings->source)
-		return false;
+	if (!settings->source) {
+		/* The decoder's advice is to name an encoding, which this file cannot have. */
+		const char *advice = strrchr(error->text, ';');
+		return error->code == ERROR_BAD_TEXT && advice &&
+		       error_set(error, ERROR_BAD_TEXT, "%.*s; save the file as UTF-8",
+				 (int)(advice - error->text), error->text);
+	}
 	if (!settings->source[strspn(settings->source, " \t\n")])
 		return error_set(error, ERROR_BAD_JSON,
 				 "%s: is empty; the least that it can hold is {\"tcp\": {}}",

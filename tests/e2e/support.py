@@ -128,12 +128,12 @@ class Sign:
             self.settings[key] = {**self.settings[key], **value} if merges else value
         self.process = self.port = None
 
-    def start(self, *arguments, **popen):
+    def start(self, *arguments, wrapper=(), **popen):
         """Returns once the sign is ready. It may be called again after stop() or kill()."""
         self.config.write_text(json.dumps(self.settings))
         with open(self.folder / "log", "wb") as log:
             self.process = subprocess.Popen(
-                [HUB75D, "--config", self.config, *map(str, arguments)],
+                [*wrapper, HUB75D, "--config", self.config, *map(str, arguments)],
                 **{"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **popen})
         wait_until(lambda: "ready: " in self.log() or self.process.poll() is not None, "the start")
         if self.process.poll() is not None:

@@ -36,6 +36,15 @@ class WithSign(SignTest):
         self.assertEqual(sign.ctl("snapshot", path).returncode, 0)
         self.assertEqual(Picture.from_ppm(path.read_bytes()), render("Hello"))
 
+    def test_an_empty_file_does_not_blank_the_sign(self):
+        sign = self.start()
+        sign.ask("Open")
+        for command in ("show", "send"):
+            self.assertIn("is empty", sign.ctl(command, "-").stderr)
+        self.assertShows(sign, "Open")
+        self.assertEqual(sign.ctl("show", "").returncode, 0)
+        self.assertEqual(sign.snapshot().lit(), set())
+
     def test_a_refusal_is_passed_on(self):
         done = self.start().ctl("send", "-", stdin={"text": "a", "colr": "red"})
         self.assertEqual(done.returncode, 1)

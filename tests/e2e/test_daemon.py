@@ -3,9 +3,11 @@ import json
 import pathlib
 import re
 import signal
+import subprocess
 import time
 
-from support import HUB75D, OK, ROOT, SignTest, run, wait_until
+from support import HUB75D, OK, ROOT, Sign, SignTest, picture_of, render, run, wait_until
+from terminal import Line
 
 
 class Check(SignTest):
@@ -56,6 +58,24 @@ class Life(SignTest):
         self.assertTrue(greeting.lit())
         sign.ask(f"Hall\n127.0.0.1\nport {sign.port}")
         self.assertEqual(sign.snapshot(), greeting)
+
+    def test_the_address_is_shown_when_the_network_comes(self):
+        if subprocess.run("unshare --net ip link add lan type veth", shell=True,
+                          capture_output=True).returncode != 0:
+            self.skipTest("needs unshare, ip and the right to make a network namespace")
+        line = self.enterContext(Line(self.scratch() / "port"))
+        sign = Sign(self.scratch(), {"panel": {"chain": 2}, "serial": [{"device": str(line.path)}],
+                                     "tcp": {"listen": "*:7575"}, "access": {"allow": ["::1"]}})
+        self.addCleanup(sign.stop)
+        sign.start(wrapper=["unshare", "--net"])
+
+        def shows(text):
+            return picture_of(line.ask({"cmd": "snapshot"})) == render(text, "--led-chain=2")
+        self.assertTrue(shows("test\nno network"))
+        subprocess.run(["nsenter", "--net", "--target", str(sign.process.pid), "ip", "-batch", "-"],
+                       check=True, input=b"link add lan type veth peer name far\nlink set far up\n"
+                       b"link set lan up\naddress add 192.0.2.7/24 dev lan\n")
+        wait_until(lambda: shows("test\n192.0.2.7"), "the address")
 
     def test_page_and_brightness_come_back(self):
         sign = self.start()

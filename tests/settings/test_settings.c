@@ -102,6 +102,8 @@ static void errors_name_file_line_key_and_fix(void **state)
 	static const char *const cases[][3] = {
 		{"", "is empty", "{\"tcp\": {}}"},
 		{"{\n\"name\": \"a\",\n}", "line 3, column 1", "remove the comma"},
+		{"{\n\"name\": \"Caf\xe9\"}", "line 2: has the byte 0xE9",
+		 "; save the file as UTF-8"},
 		{"[]", "expected an object", "not a list"},
 		{"{\n\"pannel\": {}}", "line 2: pannel: unknown key", "did you mean \"panel\""},
 		{"{\"panel\": {\n\n\"colls\": 1}}", "line 3: panel.colls", "\"cols\""},

@@ -48,6 +48,19 @@ static bool tell(struct invocation *call, json_t *command, struct error *error)
 	return true;
 }
 
+/* An empty file or pipe is more often a failed export than a wish for a blank sign. */
+static bool tell_unless_empty(struct invocation *call, json_t *command, struct error *error)
+{
+	json_t *blank = command_from_text("");
+	bool empty = *call->operands[0] && json_equal(command, blank);
+	json_decref(blank);
+	if (!empty)
+		return tell(call, command, error);
+	json_decref(command);
+	return error_set(error, ERROR_BAD_VALUE, "%s: is empty; to blank the sign, use show \"\"",
+			 call->operands[0]);
+}
+
 static char *read_words(const struct invocation *call, struct error *error)
 {
 	if (call->operand_count == 1 && strcmp(call->operands[0], "-") == 0)
@@ -73,13 +86,14 @@ static bool run_show(struct invocation *call, struct error *error)
 		return false;
 	json_t *command = command_from_text(text);
 	free(text);
-	return tell(call, command, error);
+	return tell_unless_empty(call, command, error);
 }
 
 static bool run_send(struct invocation *call, struct error *error)
 {
 	return invocation_read(call, NULL, error) &&
-	       tell(call, command_from_file(call->operands[0], call->encoding, error), error);
+	       tell_unless_empty(call, command_from_file(call->operands[0], call->encoding, error),
+				 error);
 }
 
 static bool run_status(struct invocation *call, struct error *error)
