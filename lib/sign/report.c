@@ -18,7 +18,7 @@ static json_t *report_seconds(int64_t duration_ns)
 	return report_number(round((double)duration_ns / NS_PER_MS) / 1000);
 }
 
-struct usage report_usage(struct sign *sign, const char *except)
+struct usage report_usage(struct sign *sign, const char *except, json_t *vars)
 {
 	struct usage live = {0}, stored = {0};
 	size_t count;
@@ -28,7 +28,8 @@ struct usage report_usage(struct sign *sign, const char *except)
 			continue;
 		live.messages++;
 		live.content_bytes += entries[i]->content_bytes;
-		live.memory_bytes += entries[i]->memory_bytes;
+		live.memory_bytes +=
+			entries[i]->memory_bytes + message_vars_bytes(entries[i]->message, vars);
 	}
 	free((void *)entries);
 
@@ -152,7 +153,7 @@ bool run_status(struct sign *sign, struct request *request, struct error *error)
 		if (record->failure)
 			json_array_append_new(failed, json_string(record->id));
 	}
-	struct usage usage = report_usage(sign, "");
+	struct usage usage = report_usage(sign, "", sign->vars);
 	json_object_update_new(request->reply,
 			       json_pack("{ss? so sb sb s{sI sI sI so}}", "showing",
 					 showing ? showing->id : NULL, "brightness",

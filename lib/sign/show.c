@@ -82,9 +82,10 @@ static bool lay_out(struct sign *sign, struct entry *entry, json_t *content, str
 	return entry->message != NULL;
 }
 
-static bool check_room(struct sign *sign, const struct entry *entry, struct error *error)
+static bool check_room(struct sign *sign, const struct entry *entry, json_t *vars,
+		       struct error *error)
 {
-	struct usage usage = report_usage(sign, entry->id);
+	struct usage usage = report_usage(sign, entry->id, vars);
 	if (usage.messages >= SIGN_MAX_MESSAGES)
 		return error_set(error, ERROR_TOO_LARGE,
 				 "the playlist is full with %d messages; remove one, or use its id",
@@ -93,7 +94,8 @@ static bool check_room(struct sign *sign, const struct entry *entry, struct erro
 		return error_set(error, ERROR_TOO_LARGE,
 				 "the playlist would hold more than %zu MiB; remove a message",
 				 SIGN_MAX_CONTENT_BYTES >> 20);
-	if (usage.memory_bytes + entry->memory_bytes > SIGN_MAX_MEMORY_BYTES)
+	if (usage.memory_bytes + entry->memory_bytes + message_vars_bytes(entry->message, vars) >
+	    SIGN_MAX_MEMORY_BYTES)
 		return error_set(error, ERROR_TOO_LARGE,
 				 "the playlist would take more than %zu MiB of memory; remove a "
 				 "message or shorten this one",
@@ -110,11 +112,11 @@ static struct entry *prepare(struct sign *sign, json_t *keys, json_t *content, j
 	entry->content_bytes = strlen(entry->content);
 	if (!read_keys(entry, keys, error) || !lay_out(sign, entry, content, error))
 		goto err_free_entry;
-	entry->pass_ns = message_pass_ns(entry->message, vars);
 	entry->memory_bytes = message_memory_bytes(entry->message) + 2 * entry->content_bytes +
 			      entry->schedule.count * WINDOW_BYTES;
-	if (!check_room(sign, entry, error))
+	if (!check_room(sign, entry, vars, error))
 		goto err_free_entry;
+	entry->pass_ns = message_pass_ns(entry->message, vars);
 	return entry;
 
 err_free_entry:

@@ -111,8 +111,9 @@ command_handler run_list, run_status;
 json_t *report_number(double number);
 
 struct usage {
-	size_t messages, content_bytes, memory_bytes;
+	size_t messages, content_bytes;
+	uint64_t memory_bytes;
 };
 
-/* What the playlist or the shelf holds, whichever is more, leaving out the message `except`. */
-struct usage report_usage(struct sign *sign, const char *except);
+/* What the playlist, showing `vars`, or the shelf holds, whichever is more, but for `except`. */
+struct usage report_usage(struct sign *sign, const char *except, json_t *vars);

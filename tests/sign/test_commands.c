@@ -185,6 +185,19 @@ static void counts_are_limited(void **state)
 	rig_refuse(rig, "{'cmd':'set','vars':{'more':'x'}}", ERROR_TOO_LARGE, "1 MiB in all");
 }
 
+static void a_value_that_many_messages_show_counts_for_each(void **state)
+{
+	struct rig *rig = *state;
+	char *command = alloc_printf("{'cmd':'set','vars':{'a':'%016000d'}}", 0);
+	for (int i = 0; i < 400; i++)
+		rig_run(rig, "{'id':'m%d','spans':[{'var':'a'}]}", i);
+	rig_refuse(rig, command, ERROR_TOO_LARGE, "128 MiB of memory");
+	assert_int_equal(rig_lit_pixels(rig), 0);
+	rig_run(rig, "{'cmd':'clear'}");
+	rig_run(rig, "%s", command);
+	free(command);
+}
+
 static void bytes_are_limited(void **state)
 {
 	struct rig *rig = *state;
@@ -276,6 +289,7 @@ int main(void)
 		rig_test(the_greeting_is_for_a_new_sign),
 		rig_test(a_stored_message_that_fails_is_kept),
 		rig_test(counts_are_limited),
+		rig_test(a_value_that_many_messages_show_counts_for_each),
 		rig_test(bytes_are_limited),
 		rig_test(content_tells_text_from_json_and_pictures),
 		cmocka_unit_test(a_file_of_json_under_a_comment_is_not_text),
