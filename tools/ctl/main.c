@@ -164,5 +164,3 @@ int main(int argc, char **argv)
 	json_decref(call.panel);
 	return ok ? EXIT_DONE : (int)call.failure;
 }
-
-__attribute__((weak)) const struct subcommand panel_subcommands[] = {{0}};
