@@ -1,0 +1,1 @@
+unit_tests += {'sim/models': {'sources': files('test_models.c')}}
