@@ -10,11 +10,13 @@
 /* The state machine reads this much slower than DMA writes, so that its FIFO refills. */
 #define DMA_HEADROOM 1.05
 #define CHUNK_WORDS (PIO_MAX_TRANSFER_BYTES / 4)
+/* Of one step, beside its columns: a walk through every row, latch clocks, and seconds of hold. */
+#define MOST_COMMAND_WORDS 4096
 
 struct writer {
 	const struct pio_encoder *encoder;
 	struct scan_program *out;
-	size_t words, chunk_start, last_dark;
+	size_t words, chunk_start, refilled_chunks;
 	int64_t cycles;
 	uint64_t address;
 	int row;
@@ -38,45 +40,68 @@ static uint32_t *append(struct writer *writer, size_t count)
 	return out->stream + writer->words - count;
 }
 
-static void end_chunk(struct writer *writer, size_t end)
+static void end_chunk(struct writer *writer)
 {
 	struct scan_program *out = writer->out;
 	out->chunk_ends = alloc_grow(out->chunk_ends, &out->chunk_capacity, out->chunk_count + 1,
 				     sizeof(*out->chunk_ends));
-	out->chunk_ends[out->chunk_count++] = writer->chunk_start = end;
+	out->chunk_ends[out->chunk_count++] = writer->chunk_start = writer->words;
 }
 
-/* The kernel may pause between two transfers, so they are parted only where the panel is dark. */
-static void mark_dark(struct writer *writer)
+/*
+ * The kernel may pause between two transfers, which empties the FIFO. So they are parted only where
+ * the panel is dark, and the next light waits for the FIFO to fill. Returns that wait, if any.
+ */
+static int64_t part_if_full(struct writer *writer)
 {
-	if (writer->words - writer->chunk_start > CHUNK_WORDS)
-		end_chunk(writer, writer->last_dark);
-	writer->last_dark = writer->words;
+	const struct pio_encoder *encoder = writer->encoder;
+	size_t step_words = (size_t)encoder->panel->columns + MOST_COMMAND_WORDS;
+	if (writer->words - writer->chunk_start + step_words > CHUNK_WORDS)
+		end_chunk(writer);
+	bool first = writer->refilled_chunks == writer->out->chunk_count;
+	writer->refilled_chunks = writer->out->chunk_count + 1;
+	return first ? PIO_FIFO_WORDS / 2 * encoder->command_cycles : 0;
+}
+
+/* Inlined for each number of chains. */
+static inline __attribute__((always_inline)) void gather_words(uint32_t *restrict out, int words,
+							       const struct pio_encoder *encoder,
+							       const struct columns *columns,
+							       uint32_t control, int chains)
+{
+	const int per_word = encoder->program.columns_per_word, bits = encoder->program.column_bits;
+	const size_t stride = columns->program->stride;
+	const uint8_t *line = columns->line;
+	for (int i = 0, column = columns->next; i < words; i++) {
+		uint32_t word = 0;
+		for (int place = 0; place < (chains > 2 ? 1 : per_word); place++, column++) {
+			uint32_t data = control;
+#pragma GCC unroll 3
+			for (int chain = 0; chain < chains; chain++)
+				data |= encoder->column_bits[chain]
+							    [line[chain * stride + MAX(column, 0)]];
+			word |= data << (place * bits);
+		}
+		out[i] = word;
+	}
 }
 
 static void write_columns(struct writer *writer, uint64_t levels, struct columns *columns,
 			  int words)
 {
 	const struct pio_encoder *encoder = writer->encoder;
-	const int per_word = encoder->program.columns_per_word, bits = encoder->program.column_bits;
-	const int chains = encoder->wiring.chains;
-	const size_t stride = columns->program->stride;
 	/* Control pins that lie inside a run travel with every column. */
 	const uint32_t control = pio_program_gather(&encoder->program, levels);
 	uint32_t *out = append(writer, words);
-	int column = columns->next;
-	for (int i = 0; i < words; i++) {
-		uint32_t word = 0;
-		for (int place = 0; place < per_word; place++, column++) {
-			uint32_t data = control;
-			for (int chain = 0; chain < chains; chain++)
-				data |= encoder->column_bits[chain][columns->line[chain * stride +
-										  MAX(column, 0)]];
-			word |= data << (place * bits);
-		}
-		out[i] = word;
-	}
-	columns->next = column;
+	/* The RP1's 28 pins have room for three chains, whose 18 bits take a word for each column.
+	 */
+	if (encoder->wiring.chains == 1)
+		gather_words(out, words, encoder, columns, control, 1);
+	else if (encoder->wiring.chains == 2)
+		gather_words(out, words, encoder, columns, control, 2);
+	else
+		gather_words(out, words, encoder, columns, control, 3);
+	columns->next += words * encoder->program.columns_per_word;
 	columns->words -= words;
 }
 
@@ -109,7 +134,6 @@ static void write_dark(struct writer *writer, uint64_t flipped, int64_t cycles)
 {
 	write_command(writer, dark_levels(writer) ^ flipped,
 		      MAX(cycles, writer->encoder->command_cycles), NULL);
-	mark_dark(writer);
 }
 
 /* Lights the latched line, while and until `columns` are shifted. */
@@ -124,7 +148,6 @@ static void write_pulse(struct writer *writer, struct columns *columns)
 		      encoder->command_cycles +
 			      (int64_t)columns->words * encoder->program.word_cycles,
 		      columns);
-	mark_dark(writer);
 }
 
 /* The last level is left for the next command to carry. */
@@ -169,7 +192,8 @@ static void write_step(struct writer *writer, const struct scan_program *program
 		write_dark(writer, board->latch | data | board->clock, 0);
 	}
 	write_dark(writer, board->latch, 0);
-	write_dark(writer, 0, due_cycles - writer->cycles);
+	int64_t refill_cycles = part_if_full(writer);
+	write_dark(writer, 0, MAX(refill_cycles, due_cycles - writer->cycles));
 	writer->pulse_cycles = step->pulse_ticks;
 }
 
@@ -202,7 +226,7 @@ void pio_encode_cycle(const struct pio_encoder *encoder, struct scan_program *pr
 	if (encoder->restarts_chips)
 		write_unlit(&writer, &encoder->chip_start);
 	write_dark(&writer, 0, program->cycle_ns / cycle_ns - writer.cycles);
-	end_chunk(&writer, writer.words);
+	end_chunk(&writer);
 }
 
 void pio_encode_dark(const struct pio_encoder *encoder, struct scan_program *program, bool first)
@@ -216,7 +240,7 @@ void pio_encode_dark(const struct pio_encoder *encoder, struct scan_program *pro
 	/* Enough to fill the FIFO: once DMA has delivered this, all before it has been played. */
 	for (int i = 0; i < PIO_FIFO_WORDS; i++)
 		write_dark(&writer, 0, 0);
-	end_chunk(&writer, writer.words);
+	end_chunk(&writer);
 }
 
 static void work_out_timing(struct pio_encoder *encoder)

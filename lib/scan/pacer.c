@@ -27,7 +27,8 @@ struct pace pacer_place(const struct pacer *pacer, int64_t grid_ns, int64_t now_
 {
 	int64_t show_ns =
 		first_cycle_from(pacer, grid_ns, MAX(change_ns, now_ns + pacer->usual_ns));
-	int64_t start_ns = MAX(now_ns, show_ns - pacer->ahead * pacer->cycle_ns);
+	int64_t lead_ns = MAX(pacer->ahead * pacer->cycle_ns, pacer->usual_ns);
+	int64_t start_ns = MAX(now_ns, show_ns - lead_ns);
 	/* Counted from the start, so that a frame which begins late is not also cut short. */
 	int64_t allowed_ns = pacer->budget_ns + (pacer->ahead - 1) * pacer->cycle_ns;
 	return (struct pace){start_ns, show_ns, start_ns + allowed_ns};

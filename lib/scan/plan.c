@@ -7,7 +7,7 @@
 #define DEFAULT_MAX_VISITS 32
 
 /* What more visits may cost, against the classic scan of one visit in a cycle. */
-#define LEAST_LIGHT 0.915
+#define LEAST_LIGHT 0.94
 #define LONGEST_CYCLE 1.14
 /* Pulses that hide behind shifts can grow for nothing, which wins light back. */
 #define LONGEST_UNIT 1.3

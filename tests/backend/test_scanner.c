@@ -95,7 +95,8 @@ static void check_whole_cycles(struct scene *scene)
 	assert_int_equal(scene->scanner.overruns, 0);
 	assert_light(&scene->wired, &scene->plan, &scene->canvas, 100, (int)scene->scanner.cycles);
 	assert_black_latched(&scene->wired);
-	assert_int_equal(scene->wired.rig.machine.levels, scene->wired.panel.board.oe);
+	assert_int_equal(scene->wired.rig.machine.levels & panel_output_pins(&scene->wired.panel),
+			 scene->wired.panel.board.oe);
 }
 
 static void a_stop_at_any_step_finishes_the_cycle(void **state)
