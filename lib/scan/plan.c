@@ -7,8 +7,14 @@
 #define DEFAULT_MAX_VISITS 32
 
 /* What more visits may cost, against the classic scan of one visit in a cycle. */
-#define LEAST_LIGHT 0.94
-#define LONGEST_CYCLE 1.14
+struct allowance {
+	double least_light, longest_cycle;
+};
+
+/* Long chains gain little from the first, and are then allowed the second. */
+static const struct allowance thrifty = {0.94, 1.14}, generous = {0.91, 1.165};
+#define ENOUGH_GAIN 3.3
+
 /* Pulses that hide behind shifts can grow for nothing, which wins light back. */
 #define LONGEST_UNIT 1.3
 
@@ -100,6 +106,29 @@ static struct scan_plan trial_plan(const struct trial *trial, const struct scan_
 	return plan;
 }
 
+/* Replaces `best` by any steadier plan within the allowance. */
+static void improve(struct scan_plan *best, const struct scan_plan *classic, int rows,
+		    int64_t fixed_ns, const struct allowance *allowance)
+{
+	double longest_ns = (double)classic->cycle_ns;
+	if (classic->cycle_ns != fixed_ns)
+		longest_ns *= allowance->longest_cycle;
+	int asked = classic->scale.unit_ticks;
+	for (int unit = asked; unit <= asked * LONGEST_UNIT; unit += MAX(1, unit / 16)) {
+		struct trial trial;
+		trial_init(&trial, classic, unit);
+		for (int count = 2; count <= classic->max_visits; count++) {
+			struct scan_plan other = trial_plan(&trial, classic, rows, count, fixed_ns);
+			/* Longer pulses than were asked for must earn their place. */
+			double to_beat =
+				best->refresh_hz * (unit > best->scale.unit_ticks ? 1.1 : 1);
+			if (other.light >= classic->light * allowance->least_light &&
+			    (double)other.cycle_ns <= longest_ns && other.refresh_hz > to_beat)
+				*best = other;
+		}
+	}
+}
+
 void plan_choose(struct scan_plan *plan, const struct panel *panel,
 		 const struct scan_timing *timing, const struct scan_options *options,
 		 const struct notes *notes)
@@ -115,29 +144,16 @@ void plan_choose(struct scan_plan *plan, const struct panel *panel,
 	struct trial trial;
 	trial_init(&trial, &base, base.scale.unit_ticks);
 	const struct scan_plan classic = trial_plan(&trial, &base, rows, 1, fixed_ns);
-	double longest_ns = (double)classic.cycle_ns * LONGEST_CYCLE;
-	if (classic.cycle_ns == fixed_ns)
-		longest_ns = (double)fixed_ns;
-	else if (rate_hz)
+	if (rate_hz && classic.cycle_ns != fixed_ns)
 		notes_add(notes,
 			  "panel.limit_refresh: these panels cannot reach %d cycles a second, only "
 			  "%.0f; lower it, or pwm_lsb_nanoseconds, for a fixed rate",
 			  rate_hz, 1e9 / (double)classic.cycle_ns);
 
 	*plan = classic;
-	for (int unit = base.scale.unit_ticks; unit <= base.scale.unit_ticks * LONGEST_UNIT;
-	     unit += MAX(1, unit / 16)) {
-		trial_init(&trial, &base, unit);
-		for (int count = 2; count <= base.max_visits; count++) {
-			struct scan_plan other = trial_plan(&trial, &base, rows, count, fixed_ns);
-			/* Longer pulses than were asked for must earn their place. */
-			double to_beat =
-				plan->refresh_hz * (unit > plan->scale.unit_ticks ? 1.1 : 1);
-			if (other.light >= classic.light * LEAST_LIGHT &&
-			    (double)other.cycle_ns <= longest_ns && other.refresh_hz > to_beat)
-				*plan = other;
-		}
-	}
+	improve(plan, &classic, rows, fixed_ns, &thrifty);
+	if (plan->refresh_hz < ENOUGH_GAIN * classic.refresh_hz)
+		improve(plan, &classic, rows, fixed_ns, &generous);
 
 	for (int channel = 0; channel < 3; channel++)
 		plan->scale.white_balance[channel] = options->white_balance[channel];
