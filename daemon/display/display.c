@@ -118,6 +118,9 @@ struct display *display_open(const struct panel *panel, const struct scan_option
 	notes_add(notes, "%dx%d on %s: %.4g cycles a second, refresh %.4g Hz or more", panel->width,
 		  panel->height, backend_kind_name(display->options.backend),
 		  1e9 / (double)plan->cycle_ns, plan->refresh_hz);
+	if (panel->timing.show_refresh)
+		notes_add(notes,
+			  "show_refresh: that rate is fixed; hub75ctl status shows its jitter");
 	return display;
 }
 

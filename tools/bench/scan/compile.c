@@ -9,27 +9,13 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "sim/rig.h"
+#include "sample.h"
 
 #define RUNS 300
 #define LEAST_GAIN 8
 #define MOST_GROWTH 12
 
-struct sample {
-	const char *name;
-	int cols, rows, chain, parallel;
-	const char *mapper;
-	enum backend_kind backend;
-	bool text;
-};
-
-static void paint(struct canvas *canvas, bool text)
-{
-	static const uint32_t inks[] = {0xffffff, 0xff0000, 0xffb000, 0, 0, 0, 0, 0};
-	for (int i = 0; i < canvas->width * canvas->height; i++)
-		canvas->pixels[i] =
-			text ? inks[mix_bits(i) % LENGTH(inks)] : mix_bits(i) & 0xffffff;
-}
+#define LARGE "\"cols\":64,\"rows\":64,\"chain\":4,\"parallel\":3"
 
 static int64_t best_frame_ns(struct rig *rig, const struct canvas *canvas)
 {
@@ -45,37 +31,19 @@ static int64_t best_frame_ns(struct rig *rig, const struct canvas *canvas)
 }
 
 /* Returns nanoseconds a pixel. */
-static double measure(const struct sample *sample)
+static double measure(const char *name, const char *panel, const char *scan, bool text)
 {
-	json_t *settings = json_pack("{si si si si ss*}", "cols", sample->cols, "rows",
-				     sample->rows, "chain", sample->chain, "parallel",
-				     sample->parallel, "pixel_mapper", sample->mapper);
-	struct panel panel;
-	struct scan_options options;
+	struct sample sample;
 	struct rig rig;
 	struct error error;
-	bool ok = panel_init(&panel, settings, NULL, &error) &&
-		  scan_options_read(&options, NULL, &error);
-	if (ok) {
-		options.backend = sample->backend;
-		rig_init(&rig, &panel, (struct pin_watcher){0});
-	}
-	if (!ok || !rig_open(&rig, &panel, &options, &error)) {
-		fprintf(stderr, "%s\n", error.text);
-		exit(EXIT_FAILURE);
-	}
-
-	struct canvas canvas;
-	canvas_init(&canvas, panel.width, panel.height);
-	paint(&canvas, sample->text);
-	double frame_ns = (double)best_frame_ns(&rig, &canvas);
-	double pixel_ns = frame_ns / (panel.width * panel.height);
-	printf("%-28s %7.1f us a frame, %.2f ns a pixel (%s)\n", sample->name, frame_ns / 1e3,
-	       pixel_ns, compiler_kernel_name(rig.compiler));
-	canvas_finish(&canvas);
-	rig_close(&rig, &error);
-	panel_finish(&panel);
-	json_decref(settings);
+	sample_init(&sample, panel, scan, text);
+	sample_open(&sample, &rig, (struct pin_watcher){0});
+	double frame_ns = (double)best_frame_ns(&rig, &sample.canvas);
+	double pixel_ns = frame_ns / (sample.panel.width * sample.panel.height);
+	printf("%-28s %7.1f us a frame, %.2f ns a pixel (%s)\n", name, frame_ns / 1e3, pixel_ns,
+	       compiler_kernel_name(rig.compiler));
+	sample_check(rig_close(&rig, &error), &error);
+	sample_finish(&sample);
 	return pixel_ns;
 }
 
@@ -103,35 +71,22 @@ static double ask_peer(char *program)
 
 int main(void)
 {
-	enum {
-		SHADES,
-		TEXT,
-		TURNED,
-		PIO,
-		SMALL,
-		TEN_TIMES,
-		SAMPLES
-	};
-	static const struct sample samples[SAMPLES] = {
-		[SHADES] = {"256x192, every shade", 64, 64, 4, 3, NULL, BACKEND_BCM, false},
-		[TEXT] = {"256x192, text", 64, 64, 4, 3, NULL, BACKEND_BCM, true},
-		[TURNED] = {"256x192, turned", 64, 64, 4, 3, "Rotate:90", BACKEND_BCM, false},
-		[PIO] = {"256x192, with PIO stream", 64, 64, 4, 3, NULL, BACKEND_RP1_PIO, false},
-		[SMALL] = {"64x64", 64, 64, 1, 1, NULL, BACKEND_BCM, false},
-		[TEN_TIMES] = {"320x128", 64, 64, 5, 2, NULL, BACKEND_BCM, false},
-	};
-	double pixel_ns[SAMPLES];
-	for (int i = 0; i < SAMPLES; i++)
-		pixel_ns[i] = measure(&samples[i]);
+	double shades_ns = measure("256x192, every shade", "{" LARGE "}", "{}", false);
+	double text_ns = measure("256x192, text", "{" LARGE "}", "{}", true);
+	measure("256x192, turned", "{" LARGE ",\"pixel_mapper\":\"Rotate:90\"}", "{}", false);
+	measure("256x192, with PIO stream", "{" LARGE "}", "{\"backend\":\"rp1-pio\"}", false);
+	double small_ns = measure("64x64", "{\"cols\":64,\"rows\":64}", "{}", false);
+	double large_ns =
+		measure("320x128", "{\"cols\":320,\"rows\":64,\"parallel\":2}", "{}", false);
 
-	double growth = 10 * pixel_ns[TEN_TIMES] / pixel_ns[SMALL];
+	double growth = 10 * large_ns / small_ns;
 	printf("ten times the pixels: %.1f times the time (at most %d)\n", growth, MOST_GROWTH);
 	char *peer = getenv("HUB75D_PEER");
 	if (!peer) {
 		puts("HUB75D_PEER is not set, so nothing is compared");
 		return growth > MOST_GROWTH;
 	}
-	double peer_ns = ask_peer(peer), gain = peer_ns / MAX(pixel_ns[SHADES], pixel_ns[TEXT]);
+	double peer_ns = ask_peer(peer), gain = peer_ns / MAX(shades_ns, text_ns);
 	printf("the peer: %.2f ns a pixel; %.1f times as fast (at least %d)\n", peer_ns, gain,
 	       LEAST_GAIN);
 	return growth > MOST_GROWTH || gain < LEAST_GAIN;
