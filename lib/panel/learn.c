@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "base/util.h"
@@ -165,6 +166,16 @@ static bool follow_copy(const struct walk *walk, struct error *error)
 	return true;
 }
 
+/* Drops the answers that an LED's place was worked out from, as one may be a miscount. */
+static void doubt(struct learner *learner, int led)
+{
+	int column = led % learner->columns,
+	    first = led - led % (learner->columns * learner->scan_rows);
+	learner->answers[first + column].x = learner->answers[led - column].x =
+		learner->answers[first].x = -1;
+}
+
+/* `leds` starts as -1 throughout, which stays for a pixel that no LED was found for. */
 static bool fill_table(struct learner *learner, int *leds, struct error *error)
 {
 	int columns = learner->columns, scan_rows = learner->scan_rows;
@@ -180,8 +191,13 @@ static bool fill_table(struct learner *learner, int *leds, struct error *error)
 			int pixel = pixel_at(learner->probe,
 					     moved(line.points[led % columns], starts.points[0],
 						   starts.points[led / columns]));
-			if (pixel >= 0)
+			if (pixel >= 0 && leds[pixel] < 0) {
 				leds[pixel] = first + led;
+				continue;
+			}
+			doubt(learner, first + led);
+			if (pixel >= 0)
+				doubt(learner, leds[pixel]);
 		}
 	}
 	free(points);
@@ -211,6 +227,7 @@ char *learner_run(struct learner *learner, bool thorough, struct error *error)
 	struct probe *probe = learner->probe;
 	learner->thorough = thorough;
 	int *leds = alloc_zeroed(probe->cols * probe->rows, sizeof(*leds));
+	memset(leds, -1, probe->cols * probe->rows * sizeof(*leds));
 	bool ok = probe_shape(probe, learner->columns, learner->scan_rows, error) &&
 		  fill_table(learner, leds, error);
 	char *text = ok ? format_profile(learner, leds) : NULL;

@@ -12,6 +12,6 @@ void learner_destroy(struct learner *learner);
 /*
  * Returns the text of a profile; the caller frees. It is a guess, to be checked: regular stretches
  * are only sampled unless `thorough`, and each row address is taken to be a shifted copy of the
- * first in its half. No dot is asked for twice.
+ * first in its half. Only dots that contradict each other are asked for again.
  */
 char *learner_run(struct learner *learner, bool thorough, struct error *error);

@@ -63,22 +63,28 @@ static int pixel_of(const struct candidate *candidate, struct place place)
 	return candidate->pixels[(place.line + 1) * candidate->columns - 1 - place.from_end];
 }
 
+static int count_agreeing(const struct candidates *set, struct place place, int pixel)
+{
+	int count = 0;
+	for (int i = 0; i < set->count; i++)
+		count += pixel_of(&set->items[i], place) == pixel;
+	return count;
+}
+
 /* First the most candidates that an answer can leave, then how far a person has to count. */
 static int64_t cost_of(const struct candidates *set, const struct probe *probe, struct place place)
 {
 	int most_left = 0, counting = 0;
 	for (int i = 0; i < set->count; i++) {
-		int pixel = pixel_of(&set->items[i], place), left = 0;
-		for (int other = 0; other < set->count; other++)
-			left += pixel_of(&set->items[other], place) == pixel;
-		most_left = MAX(most_left, left);
+		int pixel = pixel_of(&set->items[i], place);
+		most_left = MAX(most_left, count_agreeing(set, place, pixel));
 		int x = pixel % probe->cols, y = pixel / probe->cols;
 		counting += MIN(x, probe->cols - x) + MIN(y, probe->rows - y) + 1;
 	}
 	return (int64_t)most_left << 32 | counting;
 }
 
-static bool narrow(struct candidates *set, struct probe *probe, struct error *error)
+static struct place choose_place(const struct candidates *set, const struct probe *probe)
 {
 	struct place best = {0};
 	int64_t best_cost = INT64_MAX;
@@ -91,13 +97,34 @@ static bool narrow(struct candidates *set, struct probe *probe, struct error *er
 			}
 		}
 	}
+	return best;
+}
+
+static bool ask_pixel(const struct candidates *set, struct probe *probe, struct place place,
+		      int *pixel, struct error *error)
+{
 	struct point dot;
-	if (!probe_ask_dot(probe, (best.line + 1) * set->most_columns - 1 - best.from_end, &dot,
+	if (!probe_ask_dot(probe, (place.line + 1) * set->most_columns - 1 - place.from_end, &dot,
 			   error))
 		return false;
-	int pixel = dot.x < 0 ? -1 : dot.y * probe->cols + dot.x, kept = 0;
+	*pixel = dot.x < 0 ? -1 : dot.y * probe->cols + dot.x;
+	return true;
+}
+
+static bool narrow(struct candidates *set, struct probe *probe, struct error *error)
+{
+	struct place place = choose_place(set, probe);
+	int pixel, kept = 0;
+	if (!ask_pixel(set, probe, place, &pixel, error))
+		return false;
+	if (count_agreeing(set, place, pixel) == 0) {
+		notes_add(probe->viewer->notes,
+			  "no built-in pattern has the dot there; count once more");
+		if (!ask_pixel(set, probe, place, &pixel, error))
+			return false;
+	}
 	for (int i = 0; i < set->count; i++) {
-		if (pixel_of(&set->items[i], best) == pixel)
+		if (pixel_of(&set->items[i], place) == pixel)
 			set->items[kept++] = set->items[i];
 		else
 			free(set->items[i].pixels);

@@ -157,20 +157,26 @@ static bool try_profile(struct probe *probe, const char *text, char sequence[4],
 static bool learn(struct probe *probe, int scan_rows, char **profile, char sequence[4],
 		  struct error *error)
 {
-	static const char *const passes[] = {
-		"no built-in pattern fits these answers; some twenty more dots will map the panel",
-		"that map is not right yet; the dots that were passed over come next",
+	static const struct {
+		bool thorough;
+		const char *note;
+	} passes[] = {
+		{false,
+		 "no built-in pattern fits these answers; some twenty dots will map the panel"},
+		{false, "that map is not right yet; a few dots may have been miscounted"},
+		{true, "that map is not right yet; the dots that were passed over come next"},
+		{true, "that map is not right yet; a few dots may have been miscounted"},
 	};
-	notes_add(probe->viewer->notes, "%s", passes[0]);
+	notes_add(probe->viewer->notes, "%s", passes[0].note);
 	struct learner *learner = learner_create(probe, scan_rows, error);
 	if (!learner)
 		return false;
 	bool ok = true;
 	for (size_t pass = 0; pass < LENGTH(passes) && ok && !*sequence; pass++) {
 		if (pass > 0)
-			notes_add(probe->viewer->notes, "%s", passes[pass]);
+			notes_add(probe->viewer->notes, "%s", passes[pass].note);
 		free(*profile);
-		*profile = learner_run(learner, pass > 0, error);
+		*profile = learner_run(learner, passes[pass].thorough, error);
 		ok = *profile && try_profile(probe, *profile, sequence, error);
 	}
 	learner_destroy(learner);

@@ -40,7 +40,8 @@ class Doctor(SignTest):
     def test_the_settings_decide_what_is_a_problem(self):
         root = self.pi({"proc/modules": b"snd_bcm2835 1\n", "dev/serial0": b""})
         (root / "sign.json").write_text(json.dumps({
-            "panel": {"rows": 64, "hardware_pulse": False}, "serial": [{"device": "/dev/serial0"}]}))
+            "panel": {"rows": 64, "hardware_pulse": False},
+            "serial": [{"device": "/dev/serial0"}]}))
         done = run(HUB75CTL, "doctor", "--json", "--root", root, "--config", root / "sign.json")
         self.assertEqual([(found["id"], found["severity"])
                           for found in json.loads(done.stdout)["findings"]],

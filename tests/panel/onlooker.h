@@ -11,7 +11,8 @@
 
 struct onlooker {
 	const struct panel *hidden;
-	int pictures;
+	int miscounted; /* which dot is given one column off, from 1; or 0 */
+	int pictures, dots;
 };
 
 /* 1 for red, 2 for green and 4 for blue, however dim. */
@@ -44,7 +45,7 @@ static inline int count_clean_lines(const struct canvas *seen)
 	return colours == 2 && counts[0] + 2 * most == seen->height ? most : 0;
 }
 
-static inline void describe_dot(const struct canvas *seen, char *answer)
+static inline void describe_dot(const struct canvas *seen, bool miscount, char *answer)
 {
 	snprintf(answer, SETUP_ANSWER_BYTES, "none");
 	for (int i = 0, dots = 0; i < seen->width * seen->height; i++) {
@@ -52,6 +53,7 @@ static inline void describe_dot(const struct canvas *seen, char *answer)
 		if (!colour_at(seen, x, y))
 			continue;
 		assert_int_equal(++dots, 1);
+		x ^= miscount;
 		snprintf(answer, SETUP_ANSWER_BYTES, "%d, %d",
 			 x < seen->width / 2 ? x + 1 : x - seen->width, y + 1);
 	}
@@ -99,7 +101,7 @@ static inline bool onlooker_ask(void *user, const struct setup_question *questio
 		snprintf(answer, SETUP_ANSWER_BYTES, " %d", count_clean_lines(&seen));
 		break;
 	case SETUP_DOT:
-		describe_dot(&seen, answer);
+		describe_dot(&seen, ++onlooker->dots == onlooker->miscounted, answer);
 		break;
 	case SETUP_STRIPES:
 		describe_stripes(&seen, answer);

@@ -7,6 +7,7 @@ static const char *const chips[] = {"plain", "FM6126A", "FM6127", "ICN2038S", "D
 static const char *const orders[] = {"RGB", "RBG", "GRB", "GBR", "BRG", "BGR"};
 
 struct tally {
+	int miscounted; /* given: as in struct onlooker */
 	int panels, questions, most_questions, most_pictures;
 };
 
@@ -39,7 +40,7 @@ static void find(const struct panel *hidden, const char *line, bool built_in, st
 {
 	json_t *size = json_pack("{si si si}", "cols", hidden->width, "rows", hidden->height,
 				 "pwm_bits", 1);
-	struct onlooker onlooker = {hidden, 0};
+	struct onlooker onlooker = {.hidden = hidden, .miscounted = tally->miscounted};
 	struct setup_result result;
 	struct error error;
 	if (!setup_run(size, &(struct setup_viewer){onlooker_ask, &onlooker, NULL}, &result,
@@ -54,7 +55,8 @@ static void find(const struct panel *hidden, const char *line, bool built_in, st
 	json_object_set_new(result.found, "pwm_bits", json_integer(1));
 	assert_works(result.found, hidden);
 	unlink(file.path);
-	*tally = (struct tally){tally->panels + 1, tally->questions + result.questions,
+	*tally = (struct tally){tally->miscounted, tally->panels + 1,
+				tally->questions + result.questions,
 				MAX(tally->most_questions, result.questions),
 				MAX(tally->most_pictures, onlooker.pictures)};
 	setup_result_finish(&result);
@@ -165,6 +167,20 @@ static void two_crossed_columns_are_found_in_the_end(void **state)
 	      "column = \"x == 6 ? 7 : x == 7 ? 6 : x\"; row = \"y\";", &(struct tally){0});
 }
 
+static void a_miscounted_dot_is_asked_for_again(void **state)
+{
+	(void)state;
+	struct tally tally = {.miscounted = 1};
+	struct panel hidden = panel_from("--led-rows=16 --led-multiplexing=4");
+	find(&hidden, "ZStripe", true, &tally);
+	panel_finish(&hidden);
+	for (tally.miscounted = 1; tally.miscounted <= 30; tally.miscounted++)
+		learn("--led-rows=16",
+		      "column = \"x / 4 * 8 + (" UPPER " ? 3 - x % 4 : 4 + x % 4)\";" FOLDED,
+		      &tally);
+	print_tally(&tally);
+}
+
 /* Gives the answers of a list, and then gives up. */
 struct script {
 	const char *const *answers;
@@ -217,6 +233,7 @@ int main(void)
 		cmocka_unit_test(so_they_are_with_every_row_type_and_a_chip_to_start),
 		cmocka_unit_test(an_unknown_pattern_gets_a_working_profile),
 		cmocka_unit_test(two_crossed_columns_are_found_in_the_end),
+		cmocka_unit_test(a_miscounted_dot_is_asked_for_again),
 		cmocka_unit_test(slips_are_asked_again_and_dead_ends_explained),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);

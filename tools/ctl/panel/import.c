@@ -58,7 +58,7 @@ bool import_command(struct invocation *call, struct error *error)
 
 	const char *output =
 		options.output && strcmp(options.output, "-") != 0 ? options.output : NULL;
-	json_t *settings = settings_file_read(call->config ? call->config : output, error);
+	json_t *settings = settings_file_read(call->config, output, error);
 	bool ok = settings && json_object_set(settings, "panel", panel) == 0 &&
 		  settings_file_write(settings, output, error);
 	json_decref(settings);

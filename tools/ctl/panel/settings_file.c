@@ -14,10 +14,12 @@
 
 #define MAX_FILE_BYTES (1 << 20)
 
-json_t *settings_file_read(const char *path, struct error *error)
+json_t *settings_file_read(const char *config, const char *output, struct error *error)
 {
+	const char *path = config ? config : output;
+	bool is_output = output && strcmp(path, output) == 0;
 	/* A listener that a file does not name is off, and the sign would take no messages. */
-	if (!path || (access(path, F_OK) != 0 && errno == ENOENT))
+	if (!path || (is_output && access(path, F_OK) != 0 && errno == ENOENT))
 		return json_pack("{s{} s{so}}", "panel", "tcp", "listen",
 				 json_sprintf("127.0.0.1:%d", SETTINGS_DEFAULT_PORT));
 	json_t *settings = parse_json_file(path, MAX_FILE_BYTES, error);

@@ -5,8 +5,11 @@
 
 #include "base/error.h"
 
-/* A new object with the file's settings; where `path` is NULL or missing, those of a new sign. */
-json_t *settings_file_read(const char *path, struct error *error);
+/*
+ * A new object with the settings to start from: those of `config`, or without one of `output`.
+ * Where both are NULL, or the output does not exist yet, those of a new sign.
+ */
+json_t *settings_file_read(const char *config, const char *output, struct error *error);
 /* Prints the settings where `path` is NULL. */
 bool settings_file_write(json_t *settings, const char *path, struct error *error);
 /* Replaces the file in one step, and keeps the one before as PATH.old. */

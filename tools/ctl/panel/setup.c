@@ -199,7 +199,7 @@ bool setup_command(struct invocation *call, struct error *error)
 		.interview = {.simulated = options.simulate ? &hidden.panel : NULL,
 			      .notes = &call->notes},
 	};
-	job.root = settings_file_read(call->config ? call->config : job.output, error);
+	job.root = settings_file_read(call->config, job.output, error);
 	bool ok = job.root && run_job(&job, error);
 	json_decref(job.root);
 	free(job.folder);
