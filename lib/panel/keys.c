@@ -4,7 +4,8 @@
 
 #define KEY(member, kind) FIELD(struct panel_keys, member, kind)
 #define WITHIN(group, member, kind) \
-	.key = #member, .type = (kind), .offset = offsetof(struct panel_keys, group.member)
+	.key = #member, .type = (kind), \
+	.offset = offsetof(struct panel_keys, group) + offsetof(struct panel_##group, member)
 
 const struct field panel_key_fields[] = {
 	{KEY(cols, FIELD_INT), .min = 16, .max = PANEL_MAX_COLUMNS, .help = "Width of one panel"},

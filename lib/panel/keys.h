@@ -4,6 +4,11 @@
 #include "base/fields.h"
 #include "panel/panel.h"
 
+struct panel_unneeded {
+	bool daemon, drop_privs;
+	const char *drop_priv_user, *drop_priv_group;
+};
+
 /* The settings as written. Texts and objects are borrowed. */
 struct panel_keys {
 	int cols, rows, chain, parallel;
@@ -12,10 +17,7 @@ struct panel_keys {
 	json_t *multiplexing, *layout;
 	bool inverse, swap_green_blue;
 	struct panel_timing timing;
-	struct {
-		bool daemon, drop_privs;
-		const char *drop_priv_user, *drop_priv_group;
-	} unneeded;
+	struct panel_unneeded unneeded;
 };
 
 extern const struct field panel_key_fields[];

@@ -1,3 +1,3 @@
 foreach name : ['checks', 'model']
-  unit_tests += {'host/' + name: {'sources': files(name + '_test.c')}}
+  unit_tests += {'host/' + name: {'sources': files('test_' + name + '.c')}}
 endforeach

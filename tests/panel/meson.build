@@ -1,3 +1,3 @@
 foreach name : ['flags', 'formula', 'layout', 'panel', 'pattern', 'profiles', 'setup']
-  unit_tests += {'panel/' + name: {'sources': files(name + '_test.c')}}
+  unit_tests += {'panel/' + name: {'sources': files('test_' + name + '.c')}}
 endforeach

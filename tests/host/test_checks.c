@@ -1,4 +1,4 @@
-#include "../panel/panels.h"
+#include "../panel/command_line.h"
 #include "fake_root.h"
 #include "host/checks.h"
 

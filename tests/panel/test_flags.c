@@ -1,5 +1,5 @@
+#include "command_line.h"
 #include "panel/keys.h"
-#include "panels.h"
 
 static void assert_reads(const char *line, const char *json, const char *rest)
 {

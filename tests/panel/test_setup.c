@@ -1,5 +1,5 @@
+#include "command_line.h"
 #include "onlooker.h"
-#include "panels.h"
 
 #define MOST_QUESTIONS 12
 
@@ -147,8 +147,8 @@ static void an_unknown_pattern_gets_a_working_profile(void **state)
 		"column = \"x / 4 * 8 + (" UPPER " ? 3 - x % 4 : 4 + x % 4)\";" FOLDED,
 		"column = \"x / 16 * 32 + (" UPPER " ? x % 16 : 31 - x % 16)\";" FOLDED,
 		"column = \"" UPPER " ? 2 * W - 1 - x : x\";" FOLDED,
-		"column = \"x / 4 * 16 + x % 4 + y % (H / 2) / (H / 8) * 4\"; stretch = 4;"
-		"row = \"y % (H / 8) + H / 8 * (y / (H / 2))\";",
+		("column = \"x / 4 * 16 + x % 4 + y % (H / 2) / (H / 8) * 4\"; stretch = 4;"
+		 "row = \"y % (H / 8) + H / 8 * (y / (H / 2))\";"),
 		"column = \"x + y / (H / 4) * W\"; row = \"y % (H / 4)\"; stretch = 4; halves = 1;",
 	};
 	struct tally tally = {0};

@@ -1,5 +1,5 @@
+#include "command_line.h"
 #include "panel/pattern.h"
-#include "panels.h"
 
 static uint32_t pixel_at(const struct canvas *canvas, int x, int y)
 {

@@ -1,7 +1,7 @@
 #include <glob.h>
 
+#include "command_line.h"
 #include "panel/profile.h"
-#include "panels.h"
 
 #define GPIO(number) (UINT64_C(1) << (number))
 

@@ -1,4 +1,4 @@
-#include "panels.h"
+#include "command_line.h"
 
 static void defaults_are_one_plain_32x32_panel(void **state)
 {

@@ -1,4 +1,4 @@
-#include "panels.h"
+#include "command_line.h"
 
 /* Where the pixel (0, 0) and the pixel (1, 0) of one panel stand on the canvas. */
 static void assert_placed(const struct panel *panel, int chain, int position, int x, int y,
