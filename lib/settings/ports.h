@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "protocol/endpoint.h"
+#include "protocol/line.h"
 
 #define SETTINGS_DEFAULT_PORT 7575
 #define SETTINGS_MAX_LISTENERS 8
