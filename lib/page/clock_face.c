@@ -5,22 +5,18 @@
 struct part {
 	const char *format;
 	int left, top, right, bottom; /* in sixteenths of the box */
-	bool dim;
 };
 
-/* The first face that suits the box is used. */
 static const struct face {
-	int least_height, least_width_in_heights;
-	struct part parts[CLOCK_FACE_ZONES - 1];
+	int least_width, least_height, least_width_in_heights;
+	struct part parts[CLOCK_FACE_ZONES - 1]; /* the first is the brightest */
 } faces[] = {
-	{16,
-	 4,
-	 {{"%H:%M", 0, 0, 8, 16, false}, {"%A", 8, 0, 16, 8, true}, {"%x", 8, 8, 16, 16, true}}},
-	{28,
-	 0,
-	 {{"%H:%M", 0, 0, 16, 7, false}, {"%A", 0, 7, 16, 12, true}, {"%x", 0, 12, 16, 16, true}}},
-	{14, 0, {{"%H:%M", 0, 0, 16, 8, false}, {"%a %x", 0, 8, 16, 16, true}}},
-	{0, 0, {{"%H:%M  %a %x", 0, 0, 16, 16, false}}},
+	/* The first that suits the box is used. */
+	{80, 16, 4, {{"%H:%M", 0, 0, 8, 16}, {"%A", 8, 0, 16, 8}, {"%x", 8, 8, 16, 16}}},
+	{48, 28, 0, {{"%H:%M", 0, 0, 16, 7}, {"%A", 0, 7, 16, 12}, {"%x", 0, 12, 16, 16}}},
+	{0, 28, 0, {{"%H:%M", 0, 0, 16, 7}, {"%a %-d", 0, 7, 16, 12}, {"%b %Y", 0, 12, 16, 16}}},
+	{0, 14, 0, {{"%H:%M", 0, 0, 16, 8}, {"%a %x", 0, 8, 16, 16}}},
+	{0, 0, 0, {{"%H:%M  %a %x", 0, 0, 16, 16}}},
 };
 
 static struct text_box part_box(const struct part *part, struct text_box box)
@@ -38,7 +34,7 @@ bool clock_face_read(struct reading *reading, struct page *page, const struct no
 		     struct text_box box)
 {
 	const struct face *face = faces;
-	while (box.height < face->least_height ||
+	while (box.width < face->least_width || box.height < face->least_height ||
 	       box.width < box.height * face->least_width_in_heights)
 		face++;
 
@@ -52,7 +48,7 @@ bool clock_face_read(struct reading *reading, struct page *page, const struct no
 		field.fills = false;
 		field.look.fit = true;
 		field.look.style.size = 0;
-		if (part->dim)
+		if (i > 0)
 			field.look.style.ink -= field.look.style.ink >> 2 & 0x3f3f3f;
 		if (!zone_read(reading, &page->zones[page->zone_count++], &field,
 			       part_box(part, box)))

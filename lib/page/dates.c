@@ -35,11 +35,11 @@ static void refuse_locale(const char *name, struct error *error)
 	struct suggestion all = {.typed = ""};
 	for (const struct language *language = languages; language->code; language++)
 		suggestion_offer(&all, language->code);
-	error_set(
-		error, ERROR_BAD_VALUE,
-		"unknown locale \"%.40s\"; give a name such as \"et_EE\" and generate it for UTF-8 "
-		"with `sudo dpkg-reconfigure locales`, or use a built-in one: %s",
-		name, all.names);
+	error_set(error, ERROR_BAD_VALUE,
+		  "unknown locale \"%.40s\"; generate it for UTF-8 with `sudo dpkg-reconfigure "
+		  "locales`, restart the sign and give the full name, as in \"et_EE\"; or use a "
+		  "built-in one: %s",
+		  name, all.names);
 }
 
 struct date_locale *date_locale_open(const char *name, struct error *error)

@@ -8,6 +8,8 @@
 #include "render/setter.h"
 
 #define UNBOUNDED (1 << 24)
+/* Each size that is tried costs a layout, which for more bytes than this would be felt. */
+#define TRIAL_LENGTH_LIMIT 16384
 /* The smallest sizes that are chosen unasked: */
 #define LEAST_FIT_SIZE 6
 #define LEAST_WORD_SIZE 8     /* to keep a word whole */
@@ -58,9 +60,14 @@ static int find_size(const struct setter *setter, struct text_options options, i
 {
 	struct runs runs = {0};
 	runs_add_spans(&runs, setter, 0, setter->typeset->value_count);
+	size_t length = 0;
+	for (size_t i = 0; i < runs.count; i++)
+		length += runs.items[i].length;
 	options.trim = true;
-	int size = text_fit_size(setter->source->renderer->sign.fonts, runs.items, runs.count,
-				 &options, least, most);
+	int size = length > TRIAL_LENGTH_LIMIT
+			   ? 0
+			   : text_fit_size(setter->source->renderer->sign.fonts, runs.items,
+					   runs.count, &options, least, most);
 	free(runs.items);
 	return size;
 }
@@ -135,11 +142,14 @@ static int find_smaller_size(const struct setter *setter)
 	int least = !one_line                    ? LEAST_READING_SIZE
 		    : usual < LEAST_READING_SIZE ? LEAST_WORD_SIZE
 						 : LEAST_STILL_SIZE;
-	int size = find_size(setter, options, MAX(usual * 2 / 3, least), usual - 1);
+	least = MAX(usual * 2 / 3, least);
+	int size = find_size(setter, options, least, usual - 1);
 	if (size > 0 || one_line || !whole_layout(setter->typeset)->splits_words)
 		return size;
 	options.height = UNBOUNDED;
-	return find_size(setter, options, MAX(usual / 2, LEAST_WORD_SIZE), usual - 1);
+	size = find_size(setter, options, MAX(usual / 2, LEAST_WORD_SIZE), usual - 1);
+	/* Where some word splits at any size, at least let it be few. */
+	return size > 0 ? size : least < usual ? least : 0;
 }
 
 /* Whether a line is too long for the box, rather than ended by its writer. */

@@ -77,6 +77,17 @@ static void fitted_text_fills_its_box(void **state)
 	assert_in_range(stage_ink(ANY_INK).width, 50, 64);
 }
 
+static void text_shrinks_a_little_to_keep_words_whole(void **state)
+{
+	(void)state;
+	stage_show("{'text': 'Departures'}");
+	assert_int_equal(stage_draw(0), TIME_NEVER);
+	assert_in_range(stage_ink(ANY_INK).height, 7, 13);
+	stage_show("{'text': 'Departures', 'size': 16}");
+	stage_draw(0);
+	assert_true(stage_ink(ANY_INK).height > 16);
+}
+
 static void tickers_move_each_way_from_their_edge(void **state)
 {
 	(void)state;
@@ -188,6 +199,7 @@ int main(void)
 		stage_test(long_text_turns_pages_or_scrolls_in_one_line),
 		stage_test(a_form_feed_turns_the_page),
 		stage_test(fitted_text_fills_its_box),
+		stage_test(text_shrinks_a_little_to_keep_words_whole),
 		stage_test(tickers_move_each_way_from_their_edge),
 		stage_test(the_gap_parts_the_copies_of_a_ticker),
 		stage_test(steps_take_whole_ticks),

@@ -1,4 +1,5 @@
 /* How long pages take to load and to draw. Figures are CPU time; a missed goal fails the run. */
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -58,7 +59,7 @@ static double load_ms(int page_count, bool cold, json_t *keys)
 	for (int i = 0; i < page_count; i++)
 		json_array_append_new(pages,
 				      json_pack("{s:o,s:s}", "text",
-						json_sprintf("Chuyến %d đến cửa %d", i, i % 40),
+						json_sprintf("Chuyến %04d đến cửa %d", i, i % 40),
 						"enter", effect_names[i % EFFECT_RANDOM]));
 	json_object_set_new(keys, "pages", pages);
 	char *text = json_dumps(keys, 0);
@@ -69,8 +70,10 @@ static double load_ms(int page_count, bool cold, json_t *keys)
 		struct renderer *renderer = open_sign(64, 32);
 		if (!cold)
 			json_decref(renderer_missing_glyphs(renderer, "Chuyến 0123456789 đến cửa"));
-		double start_ms = cpu_ms();
-		json_t *content = json_loads(text, 0, NULL);
+		/* Or a small message alone would find its memory left over from the trial before. */
+malloc_trim(0);
+double start_ms = cpu_ms();
+json_t *content = json_loads(text, 0, NULL);
 		struct message *message = load(renderer, content);
 		double took_ms = cpu_ms() - start_ms;
 		best_ms = MIN(best_ms, took_ms);

@@ -1,0 +1,39 @@
+"""Pages through the real programs: the manual's examples, and live fields on a running sign."""
+
+import pathlib
+import re
+import unittest
+
+from support import SignTest, render, wait_until
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+
+
+class Pages(SignTest):
+    def test_every_example_in_the_manual_shows_something(self):
+        manual = (ROOT / "docs/pages.md").read_text(encoding="utf-8")
+        examples = re.findall(r"```json\n(.*?)```", manual, re.DOTALL)
+        self.assertTrue(examples)
+        for example in examples:
+            with self.subTest(example):
+                self.assertTrue(any(render(example, "--at", "2").rgb))
+
+    def test_the_gallery_names_every_picture_and_no_other(self):
+        gallery = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
+        self.assertEqual(set(re.findall(r"\(gallery/([^)]+)\)", gallery)),
+                         {path.name for path in (ROOT / "docs/gallery").glob("*.*")})
+
+    def test_the_queue_example_follows_set(self):
+        queue = (ROOT / "conf/pages/queue.json").read_text(encoding="utf-8")
+        sign = self.start()
+        self.assertTrue(sign.ask(queue)["ok"])
+        self.assertTrue(sign.ask({"cmd": "set", "vars": {"number": "B7"}})["ok"])
+        # The rows above the moving arrows.
+        top = 64 * 22 * 3
+        expected = render(queue, "--var", "number=B7").rgb[:top]
+        self.assertNotEqual(expected, render(queue).rgb[:top])
+        wait_until(lambda: sign.snapshot().rgb[:top] == expected, "the new number")
+
+
+if __name__ == "__main__":
+    unittest.main()
