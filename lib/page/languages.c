@@ -1,7 +1,5 @@
 #include "page/languages.h"
 
-#include <stddef.h>
-
 const struct language languages[] = {
 	{.code = "ar",
 	 .date_format = "%d/%m/%Y",
@@ -276,5 +274,5 @@ const struct language languages[] = {
 	 .short_months = "1月;2月;3月;4月;5月;6月;7月;8月;9月;10月;11月;12月",
 	 .months = "一月;二月;三月;四月;五月;六月;七月;八月;九月;十月;十一月;十二月",
 	 .halves = "上午;下午"},
-	{NULL},
+	{0},
 };

@@ -59,9 +59,9 @@ enum level {
 struct look {
 	/* For spans. Above them, the background fills its zone or page. */
 	struct text_style style;
-	bool fit;
 	const struct time_zone *time_zone;
 	const struct date_locale *locale;
+	bool fit;
 
 	/* For zones */
 	enum text_align align;

@@ -94,10 +94,11 @@ static struct grid plan_grid(const struct view *view, size_t lines)
 	grid.size = low;
 
 	int spare = measure_columns(view, &grid), gaps = (int)table->column_count - 1;
-	if (table->column_gap == LOOK_UNSET && gaps > 0 && spare > 0) {
-		int more = MIN(spare / gaps, grid.gap);
-		grid.gap += more;
-		spare -= more * gaps;
+	/* Gaps may double first. */
+	for (int more = grid.gap; table->column_gap == LOOK_UNSET && more > 0 && spare >= gaps;
+	     more--) {
+		grid.gap++;
+		spare -= gaps;
 	}
 	for (int *widest; spare != 0 && (widest = widest_free_column(table, &grid));) {
 		int change = spare > 0 ? spare : *widest > 0 ? -1 : 0;

@@ -1,12 +1,8 @@
 """Pages through the real programs: the manual's examples, and live fields on a running sign."""
 
-import pathlib
 import re
-import unittest
 
-from support import SignTest, render, wait_until
-
-ROOT = pathlib.Path(__file__).resolve().parents[2]
+from support import ROOT, SignTest, render, wait_until
 
 
 class Pages(SignTest):
@@ -16,7 +12,7 @@ class Pages(SignTest):
         self.assertTrue(examples)
         for example in examples:
             with self.subTest(example):
-                self.assertTrue(any(render(example, "--at", "2").rgb))
+                self.assertTrue(render(example, "--at", "2").lit())
 
     def test_the_gallery_names_every_picture_and_no_other(self):
         gallery = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
@@ -33,7 +29,3 @@ class Pages(SignTest):
         expected = render(queue, "--var", "number=B7").rgb[:top]
         self.assertNotEqual(expected, render(queue).rgb[:top])
         wait_until(lambda: sign.snapshot().rgb[:top] == expected, "the new number")
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -70,10 +70,11 @@ static double load_ms(int page_count, bool cold, json_t *keys)
 		struct renderer *renderer = open_sign(64, 32);
 		if (!cold)
 			json_decref(renderer_missing_glyphs(renderer, "Chuyến 0123456789 đến cửa"));
-		/* Or a small message alone would find its memory left over from the trial before. */
-malloc_trim(0);
-double start_ms = cpu_ms();
-json_t *content = json_loads(text, 0, NULL);
+		/* Or a small message alone would find its memory left over from the trial before.
+		 */
+		malloc_trim(0);
+		double start_ms = cpu_ms();
+		json_t *content = json_loads(text, 0, NULL);
 		struct message *message = load(renderer, content);
 		double took_ms = cpu_ms() - start_ms;
 		best_ms = MIN(best_ms, took_ms);
