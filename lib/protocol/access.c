@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/decode.h"
 #include "base/util.h"
 
@@ -12,6 +13,8 @@
 #define IPV6_BITS 128
 #define TOKEN_FILE_BYTES 65536
 #define BLANKS " \t\n"
+#define LONGEST_WAIT_S 60
+#define FORGET_NS (900 * NS_PER_S)
 
 bool access_allow(struct access *access, const char *network, struct error *error)
 {
@@ -95,4 +98,64 @@ bool access_token_matches(const struct access *access, const char *offered)
 	for (size_t i = 0; i < sizeof(padded); i++)
 		difference |= (unsigned char)(padded[i] ^ access->token[i]);
 	return difference == 0 && *access->token;
+}
+
+static uint64_t hash_text(const char *text)
+{
+	uint64_t hash = 1;
+	for (; *text; text++)
+		hash = mix_bits(hash + (unsigned char)*text);
+	return hash;
+}
+
+static bool is_remembered(const struct access_failures *failures, int64_t now_ns)
+{
+	return failures->count > 0 && now_ns - failures->last_ns < FORGET_NS;
+}
+
+/* Nobody is pushed out, or changing addresses would buy new attempts without end. */
+static struct access_failures *find_failures(struct access_memory *memory, uint64_t host,
+					     int64_t now_ns)
+{
+	struct access_failures *vacant = &memory->others;
+	for (size_t i = 0; i < LENGTH(memory->hosts); i++) {
+		if (!is_remembered(&memory->hosts[i], now_ns))
+			vacant = &memory->hosts[i];
+		else if (memory->hosts[i].host == host)
+			return &memory->hosts[i];
+	}
+	if (!is_remembered(vacant, now_ns))
+		*vacant = (struct access_failures){.host = host};
+	return vacant;
+}
+
+static int seconds_to_wait(const struct access_failures *failures, int64_t now_ns)
+{
+	if (failures->count < ACCESS_FREE_ATTEMPTS)
+		return 0;
+	int doublings = MIN(failures->count - ACCESS_FREE_ATTEMPTS, 8);
+	int64_t until_ns = failures->last_ns + MIN(1 << doublings, LONGEST_WAIT_S) * NS_PER_S;
+	return (int)divide_up(MAX(until_ns - now_ns, 0), NS_PER_S);
+}
+
+bool access_try_token(const struct access *access, struct access_memory *memory, const char *host,
+		      const char *offered, int64_t now_ns, int *wait_s, struct error *error)
+{
+	struct access_failures *failures = find_failures(memory, hash_text(host), now_ns);
+	*wait_s = seconds_to_wait(failures, now_ns);
+	if (*wait_s > 0)
+		return error_set(error, ERROR_BUSY,
+				 "token: too many wrong ones from this address; try again in %d s",
+				 *wait_s);
+	/* Success clears nothing: a guesser may share its address with a rightful sender. */
+	if (access_token_matches(access, offered))
+		return true;
+	/* A program that keeps sending an old token is not guessing. */
+	uint64_t offer = hash_text(offered);
+	if (offer != failures->last_offer) {
+		failures->count++;
+		failures->last_offer = offer;
+		failures->last_ns = now_ns;
+	}
+	return error_set(error, ERROR_DENIED, "token: is not this sign's token");
 }

@@ -1,6 +1,8 @@
 /* Who may use the sign. */
 #pragma once
 
+#include <stdint.h>
+
 #include "protocol/endpoint.h"
 
 #define ACCESS_MAX_NETWORKS 256
@@ -33,3 +35,25 @@ bool access_read_token(struct access *access, const char *path, struct error *er
 enum access_verdict access_judge(const struct access *access, const struct endpoint *peer);
 /* Takes the same time whatever the token is. */
 bool access_token_matches(const struct access *access, const char *offered);
+
+#define ACCESS_REMEMBERED_HOSTS 256
+#define ACCESS_FREE_ATTEMPTS 5
+
+struct access_failures {
+	uint64_t host, last_offer; /* hashes */
+	int count;
+	int64_t last_ns;
+};
+
+/* The wrong tokens of late, by host. Starts as zeros. */
+struct access_memory {
+	struct access_failures hosts[ACCESS_REMEMBERED_HOSTS];
+	struct access_failures others; /* of all for which there is no room */
+};
+
+/*
+ * Compares the token, unless `host` must still wait after its last wrong one. A wrong token is
+ * ERROR_DENIED. Too early an attempt is ERROR_BUSY, and only then is *wait_s above zero.
+ */
+bool access_try_token(const struct access *access, struct access_memory *memory, const char *host,
+		      const char *offered, int64_t now_ns, int *wait_s, struct error *error);
