@@ -25,7 +25,8 @@ bool backend_resolve(enum backend_kind *kind, const struct host_model *model,
 		notes_add(notes, "this is not a Raspberry Pi, so the panel is simulated");
 		*kind = BACKEND_SIM;
 	} else if (*kind == BACKEND_AUTO && pi_5) {
-		*kind = panel->timing.rp1_rio == 1 ? BACKEND_RP1_RIO : BACKEND_RP1_PIO;
+		*kind = panel->timing.rp1_rio == 1 || model->lacks_pio ? BACKEND_RP1_RIO
+								       : BACKEND_RP1_PIO;
 	} else if (*kind == BACKEND_AUTO) {
 		*kind = BACKEND_BCM;
 	}

@@ -98,5 +98,5 @@ static inline void bus_pause(struct bus *bus, int64_t duration_ns)
 
 /* Runs the statement after it with `pin` as each GPIO of a mask. */
 #define for_each_pin(pin, mask) \
-	for (int pin = 0; (pin) < 64; (pin)++) \
+	for (int(pin) = 0; (pin) < 64; (pin)++) \
 		if ((mask) >> (pin)&1)

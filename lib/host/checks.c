@@ -73,7 +73,7 @@ static void examine_pio(const struct host_use *use, struct findings *findings)
 		return;
 	bool needed = runs(use, "rp1-pio");
 	findings_add(
-		findings, needed ? SEVERITY_FATAL : SEVERITY_ADVICE, "pio",
+		findings, needed ? SEVERITY_FATAL : SEVERITY_WARNING, "pio",
 		alloc_string("/dev/pio0 is missing: this kernel or firmware has no PIO to time the "
 			     "light"),
 		alloc_printf("run \"sudo apt full-upgrade\" and \"sudo rpi-eeprom-update -a\", and "

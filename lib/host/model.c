@@ -92,8 +92,10 @@ bool host_model_read(struct host_model *model, const char *root, struct error *e
 	model->soc = soc->soc;
 	model->plld_mhz = soc->plld_mhz;
 	model->gpio_label = soc->gpio_label;
-	if (soc->soc == SOC_BCM2712)
+	if (soc->soc == SOC_BCM2712) {
+		model->lacks_pio = !system_allows(root, "/dev/pio0", F_OK);
 		return true;
+	}
 	model->peripheral_base = find_peripherals(root, soc->soc);
 	return model->peripheral_base ||
 	       error_set(error, ERROR_HARDWARE,

@@ -18,6 +18,7 @@ struct host_model {
 	enum host_soc soc; /* SOC_NONE off a Pi */
 	char name[96];
 	uint64_t peripheral_base; /* up to the Pi 4 */
+	bool lacks_pio;           /* a Pi 5 whose kernel or firmware is too old */
 	int plld_mhz;             /* up to the Pi 4 */
 	const char *gpio_label;   /* of the GPIO chip that has the header's pins */
 };

@@ -192,6 +192,19 @@ static void each_computer_gets_its_backend(void **state)
 	}
 }
 
+static void a_pi_5_without_pio_falls_back_to_its_registers(void **state)
+{
+	(void)state;
+	struct panel panel;
+	make_panel(&panel, "{}");
+	enum backend_kind kind = BACKEND_AUTO;
+	struct error error;
+	const struct host_model model = {.soc = SOC_BCM2712, .lacks_pio = true};
+	assert_true(backend_resolve(&kind, &model, &panel, NULL, &error));
+	assert_int_equal(kind, BACKEND_RP1_RIO);
+	panel_finish(&panel);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -203,6 +216,7 @@ int main(void)
 		cmocka_unit_test(without_the_pwm_registers_light_is_timed_in_software),
 		cmocka_unit_test(a_panel_powered_late_recovers),
 		cmocka_unit_test(each_computer_gets_its_backend),
+		cmocka_unit_test(a_pi_5_without_pio_falls_back_to_its_registers),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -175,7 +175,7 @@ static void each_problem_is_named_only_where_it_matters(void **state)
 		 "A:realtime ",
 		 "real-time threads"},
 		{&pi_5, "rp1-pio", "", {{"/dev/pio0", NULL}}, "F:pio ", "rpi-eeprom-update"},
-		{&pi_5, "rp1-rio", "", {{"/dev/pio0", NULL}}, "A:pio ", "no PIO"},
+		{&pi_5, "rp1-rio", "", {{"/dev/pio0", NULL}}, "W:pio ", "no PIO"},
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		struct fake_root root = root_with(cases[i].changes, LENGTH(cases[i].changes));
