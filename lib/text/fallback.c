@@ -117,7 +117,7 @@ static void set_weight(struct face *face, bool bold, bool wide)
 {
 	/* This comes before magnification. */
 	int own_px = (face->ascent + face->descent) / face->scale;
-	face->bold_px = bold ? (uint8_t)MAX(own_px / 24, 1) : 0;
+	face->bold_px = (uint8_t)(bold ? MAX(own_px / 24, 1) : 0);
 	face->wide = wide;
 }
 

@@ -15,7 +15,7 @@ import socket
 import subprocess
 import time
 
-PATIENCE_S = 120
+PATIENCE_S = 90
 FONT = pathlib.Path("/usr/share/fonts/X11/misc/7x13.pcf.gz")
 INIT = """#!/bin/busybox sh
 /bin/busybox --install -s /bin
@@ -24,6 +24,7 @@ mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev
 mount -t debugfs debugfs /sys/kernel/debug
 ip link set lo up
+exec </dev/ttyS1 >/dev/ttyS1
 stty -echo
 echo "<ended 0>"
 while read -r command; do
@@ -81,7 +82,9 @@ class Pi3:
                 "-dtb", find("usr/lib/*/broadcom/bcm2837-rpi-3-b.dtb"),
                 # This kernel has no /dev/gpiomem, and keeps /dev/mem from its own drivers' ranges.
                 "-append", "console=ttyAMA0 quiet loglevel=1 panic=-1 iomem=relaxed",
-                "-display", "none", "-nic", "none", "-no-reboot", "-serial", "stdio",
+                "-display", "none", "-nic", "none", "-no-reboot",
+                # The first UART's input goes to Bluetooth, so the shell is on the second.
+                "-serial", "null", "-serial", "stdio",
                 "-chardev", f"socket,id=monitor,fd={monitor_end.fileno()}",
                 "-mon", "monitor,mode=control", "-D", self.write_log,
             ], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0,

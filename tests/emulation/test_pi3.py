@@ -52,9 +52,10 @@ class Pi3Test(unittest.TestCase):
             f"echo {shlex.quote(json.dumps(message))} | nc 127.0.0.1 {PORT}"))
 
     def claimed_pins(self):
-        """As the kernel tells them. Its first chip is the SoC's own."""
-        chip = self.pi.run("cat /sys/kernel/debug/gpio").split("\n\n")[0]
-        first = int(re.search(r"GPIOs (\d+)-", chip)[1])
+        """As the kernel tells them."""
+        chips = self.pi.run("cat /sys/kernel/debug/gpio").split("\n\n")
+        chip, = (chip for chip in chips if "pinctrl-bcm2835" in chip)
+        first = int(re.search(r"gpio-(\d+) +\(ID_SDA", chip)[1])
         return {int(number) - first for number in re.findall(r"gpio-(\d+) .*\|hub75d", chip)}
 
     def watch_until(self, panel, writes, condition):
@@ -70,8 +71,8 @@ class Pi3Test(unittest.TestCase):
 
     def check_backend(self, asked, expected):
         self.start(asked)
-        self.assertIn("Raspberry Pi 3", self.log())
-        self.assertIn(f'"backend": "{expected}"', json.dumps(self.ask({"cmd": "status"})))
+        scan = self.ask({"cmd": "status"})["scan"]
+        self.assertEqual((scan["backend"], scan["simulated"]), (expected, False))
         self.assertLessEqual(set(panel_model.PINS), self.claimed_pins())
 
         status, output = self.pi.attempt(self.command(asked, PORT + 1, SOFTWARE_PULSES))
@@ -102,6 +103,11 @@ class Pi3Test(unittest.TestCase):
 
     def test_gpiod_shows_the_page(self):
         self.check_backend("gpiod", "gpiod")
+
+    def test_a_backend_for_another_model_is_refused(self):
+        status, output = self.pi.attempt(self.command("rp1-pio", PORT))
+        self.assertEqual(status, 1, output)
+        self.assertIn("Raspberry Pi 3", output)
 
     def test_a_dead_pwm_block_is_reported(self):
         status, output = self.pi.attempt(self.command("bcm", PORT))

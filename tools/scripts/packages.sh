@@ -4,9 +4,9 @@
 
 # Also unpacked for ARM, by tools/scripts/sysroot.
 libraries=(
-	libc6-dev libcmocka-dev libconfig-dev libevent-dev libfreetype-dev libfribidi-dev libgif-dev
-	libglib2.0-dev libgpiod-dev libharfbuzz-dev libjansson-dev libpng-dev libunibreak-dev
-	libutf8proc-dev zlib1g-dev
+	libatomic1 libc6-dev libcmocka-dev libconfig-dev libevent-dev libfreetype-dev libfribidi-dev
+	libgif-dev libglib2.0-dev libgpiod-dev libharfbuzz-dev libjansson-dev libpng-dev
+	libunibreak-dev libutf8proc-dev zlib1g-dev
 )
 packages_to_run=(
 	gcc meson ninja-build pkgconf python3 scdoc "${libraries[@]}" netcat-openbsd tzdata

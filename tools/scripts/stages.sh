@@ -79,6 +79,11 @@ stage_quick() {
 	configure_quietly build && compile build && run_tests build
 }
 
+# The end-to-end tests that need large programs skip themselves unless HUB75D_FULL is set.
+stage_full() {
+	HUB75D_FULL=1 stage_quick
+}
+
 stage_format() {
 	sources -name '*.[ch]' | xargs -0 clang-format --dry-run --Werror
 }
