@@ -8,6 +8,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "log.h"
+#include "rights.h"
 #include "saver.h"
 #include "sign/command.h"
 #include "walltime.h"
@@ -154,7 +155,9 @@ struct engine *engine_open(struct event_base *base, const struct settings *setti
 	enum clock_trust trust = settings->clock;
 	if (trust == CLOCK_TRUST_AUTO && display_is_simulated(display))
 		trust = CLOCK_TRUST_ALWAYS;
-	if (!walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
+	if (!rights_drop(&settings->panel.rights, display_is_simulated(display), engine->state_dir,
+			 error) ||
+	    !walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
 	    !open_sign(engine, error)) {
 		engine_close(engine, &(struct error){0});
 		return NULL;

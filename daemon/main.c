@@ -18,7 +18,7 @@
 
 struct options {
 	const char *config, *backend;
-	bool check;
+	bool check, blank;
 	struct questions asked;
 	struct server_options server;
 };
@@ -28,6 +28,8 @@ static const struct flag flags[] = {
 	     .help = "the settings (default: none, and TCP on localhost:7575)"),
 	FLAG(NULL, 0, FIELD(struct options, check, FIELD_BOOL),
 	     .help = "check the settings and exit"),
+	FLAG(NULL, 0, FIELD(struct options, blank, FIELD_BOOL),
+	     .help = "darken the panel and exit, as after a killed daemon"),
 	FLAG("NAME", 0, FIELD(struct options, backend, FIELD_STRING),
 	     .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"),
 	{{0}, NULL, 0},
@@ -90,15 +92,28 @@ static bool check(const struct settings *settings, struct error *error)
 	return true;
 }
 
+/* Opening the backend turns the light off, and closing it latches black. */
+static bool blank(const struct settings *settings, const char *trace_path, struct error *error)
+{
+	struct scan_options scan = settings->scan;
+	scan.realtime = false;
+	struct display *display = display_open(&settings->panel, &scan, trace_path, NULL, error);
+	return display && display_close(display, error);
+}
+
 static bool run(const struct options *options, json_t *panel, struct error *error)
 {
 	struct settings settings;
 	struct settings_sources sources = {options->config, panel, options->backend};
 	if (!settings_load(&settings, &sources, &log_notes, error))
 		return false;
-	bool ok = settings_read_token(&settings, error) && serial_check_ports(&settings, error) &&
-		  (options->check ? check(&settings, error)
-				  : server_run(&settings, &options->server, error));
+	bool ok =
+		options->blank
+			? blank(&settings, options->server.trace, error)
+			: settings_read_token(&settings, error) &&
+				  serial_check_ports(&settings, error) &&
+				  (options->check ? check(&settings, error)
+						  : server_run(&settings, &options->server, error));
 	settings_finish(&settings);
 	return ok;
 }

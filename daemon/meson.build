@@ -1,11 +1,13 @@
 subdir('display')
 
+systemd_dep = dependency('libsystemd', required: get_option('systemd'))
+
 hub75d = executable('hub75d',
   files(
-    'engine.c', 'gate.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'saver.c', 'serial.c',
-    'server.c', 'session.c', 'stream.c', 'tcp.c', 'walltime.c',
+    'engine.c', 'gate.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
+    'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
   ),
-  c_args: strict_args,
-  dependencies: [hub75_dep, display_dep, dependency('libevent_core')],
+  c_args: [strict_args, '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int())],
+  dependencies: [hub75_dep, display_dep, systemd_dep, dependency('libevent_core')],
   install: true,
 )

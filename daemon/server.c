@@ -10,6 +10,7 @@
 #include "log.h"
 #include "preview.h"
 #include "serial.h"
+#include "service.h"
 #include "tcp.h"
 
 /* Left to themselves, these would end the process with one row lit. */
@@ -29,6 +30,7 @@ struct server {
 	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
 	struct greeting *greeting;
 	struct preview *preview;
+	struct watchdog watchdog;
 
 	bool failed;
 	struct error failure;
@@ -152,6 +154,7 @@ static bool server_init(struct server *server, const struct server_options *opti
 	if (!server->tcp)
 		return settings_locate(settings, error);
 
+	service_record_panel(settings->panel_keys, json_object_get(settings->root, "scan"));
 	struct engine_hooks hooks = {on_event,  on_progress, on_frame,
 				     on_status, on_failure,  server};
 	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
@@ -165,12 +168,17 @@ static bool server_init(struct server *server, const struct server_options *opti
 	for (size_t i = 0; i < settings->serial_count; i++)
 		server->serial[i] = serial_create(&server->streams, &settings->serial[i]);
 	announce(server);
+	watchdog_init(&server->watchdog, server->base, engine_display(server->engine));
+	service_ready(engine_name(server->engine));
+
 	return open_preview(server, options, error);
 }
 
 /* Undoes as much as server_init() did. */
 static bool server_finish(struct server *server, struct error *error)
 {
+	service_stopping();
+	watchdog_finish(&server->watchdog);
 	if (server->preview)
 		preview_close(server->preview);
 	streams_close(&server->streams);

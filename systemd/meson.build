@@ -10,9 +10,15 @@ settings_path = settings_dir / 'hub75d/hub75d.json'
 configure_file(
   input: 'hub75d.service.in',
   output: 'hub75d.service',
-  configuration: {'bindir': prefix / get_option('bindir'), 'settings': settings_path},
+  configuration: {
+    'bindir': prefix / get_option('bindir'),
+    'settings': settings_path,
+    'type': systemd_dep.found() ? 'notify' : 'exec',
+    'watchdog_s': systemd_dep.found() ? 20 : 0,
+  },
   install_dir: 'lib/systemd/system',
 )
+install_data('hub75d.socket', install_dir: 'lib/systemd/system')
 install_data('hub75d.sysusers', rename: 'hub75d.conf', install_dir: 'lib/sysusers.d')
 install_data('60-hub75d.rules', install_dir: 'lib/udev/rules.d')
 

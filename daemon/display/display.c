@@ -209,6 +209,17 @@ bool display_poll(struct display *display, uint64_t *shown, struct error *error)
 	return false;
 }
 
+struct display_progress display_progress(struct display *display)
+{
+	return (struct display_progress){display->scanner.cycles, painter_ask(&display->painter)};
+}
+
+void display_cut_light(struct display *display)
+{
+	if (display->backend->ops->cut_light)
+		display->backend->ops->cut_light(display->backend);
+}
+
 void display_snapshot(struct display *display, struct canvas *canvas)
 {
 	painter_snapshot(&display->painter, canvas);

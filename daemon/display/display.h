@@ -52,6 +52,16 @@ void display_follow(struct display *display, bool follow);
  */
 bool display_poll(struct display *display, uint64_t *shown, struct error *error);
 
+/* Both numbers rise between two calls, unless a thread hangs. Each call asks the renderer anew. */
+struct display_progress {
+	uint64_t cycles;
+	unsigned answers;
+};
+
+struct display_progress display_progress(struct display *display);
+/* Darkens the panel for good, for when the scan hangs. */
+void display_cut_light(struct display *display);
+
 /* The canvas being scanned. `canvas` has the panel's size. */
 void display_snapshot(struct display *display, struct canvas *canvas);
 /* The light that the simulated panel gives, as pixels; on hardware, the snapshot. */

@@ -69,6 +69,7 @@ static int wait_for_turn(struct painter *painter, int64_t change_ns, struct pace
 	const struct scanner *scanner = painter->scanner;
 	int64_t planned_ns = TIME_NEVER;
 	while (!painter->stop) {
+		painter->answers++;
 		int64_t now_ns = clock_now_ns(), grid_ns = scanner->grid_ns;
 		int place = queue_free_place(&scanner->queue);
 		bool woken = painter->wake != painter->drawn_wake;
@@ -182,6 +183,15 @@ uint64_t painter_wake(struct painter *painter, int64_t arrival_ns)
 	pthread_cond_signal(&painter->news);
 	pthread_mutex_unlock(&painter->lock);
 	return wake;
+}
+
+unsigned painter_ask(struct painter *painter)
+{
+	pthread_mutex_lock(&painter->lock);
+	unsigned answers = painter->answers;
+	pthread_cond_signal(&painter->news);
+	pthread_mutex_unlock(&painter->lock);
+	return answers;
 }
 
 void painter_snapshot(struct painter *painter, struct canvas *canvas)

@@ -26,6 +26,7 @@ struct painter {
 	pthread_mutex_t lock; /* for the rest */
 	pthread_cond_t news;
 	bool stop;
+	unsigned answers; /* times that the thread has looked for work */
 	uint64_t wake, drawn_wake;
 	int64_t arrival_ns; /* of the oldest wake that no frame has taken up */
 	struct pacer pacer;
@@ -43,6 +44,8 @@ bool painter_start(struct painter *painter, display_source *source, void *user,
 void painter_stop(struct painter *painter);
 
 uint64_t painter_wake(struct painter *painter, int64_t arrival_ns);
+/* Has the thread look for work, without making any. Returns `answers` so far. */
+unsigned painter_ask(struct painter *painter);
 void painter_snapshot(struct painter *painter, struct canvas *canvas);
 /* Adds its figures to the objects of `status`. */
 void painter_report(struct painter *painter, json_t *scan, json_t *pacing);

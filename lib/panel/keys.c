@@ -54,12 +54,13 @@ const struct field panel_key_fields[] = {
 	 .help = "On a Pi 5: 1 for register writes, 0 for the PIO"},
 	{KEY(rp1_pio, FIELD_INT), .max = 1,
 	 .help = "On a Pi 5: 1 for the PIO, 0 for register writes"},
+	{KEY(drop_privs, FIELD_BOOL), .help = "Give up root once the registers are mapped"},
+	{KEY(drop_priv_user, FIELD_STRING), .max = PANEL_MAX_USER_BYTES,
+	 .help = "The user to become, by name or number"},
+	{KEY(drop_priv_group, FIELD_STRING), .max = PANEL_MAX_USER_BYTES,
+	 .help = "The group to become, if not that user's own"},
 	{WITHIN(unneeded, daemon, FIELD_BOOL),
 	 .help = "hub75d stays in the foreground, and systemd runs it as a service"},
-	{WITHIN(unneeded, drop_privs, FIELD_BOOL),
-	 .help = "the systemd unit sets the daemon's user and rights"},
-	{WITHIN(unneeded, drop_priv_user, FIELD_STRING), .help = "set User= in the systemd unit"},
-	{WITHIN(unneeded, drop_priv_group, FIELD_STRING), .help = "set Group= in the systemd unit"},
 	{0},
 };
 
@@ -74,6 +75,9 @@ const struct panel_keys panel_key_defaults = {
 	.panel_type = "plain",
 	.rgb_sequence = "RGB",
 	.pixel_mapper = "",
+	.drop_privs = true,
+	.drop_priv_user = "",
+	.drop_priv_group = "",
 	.timing =
 		{
 			.brightness = 100,

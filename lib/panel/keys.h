@@ -5,8 +5,7 @@
 #include "panel/panel.h"
 
 struct panel_unneeded {
-	bool daemon, drop_privs;
-	const char *drop_priv_user, *drop_priv_group;
+	bool daemon;
 };
 
 /* The settings as written. Texts and objects are borrowed. */
@@ -15,7 +14,8 @@ struct panel_keys {
 	int row_addr_type, scan_mode, rp1_pio;
 	const char *gpio_mapping, *panel_type, *rgb_sequence, *pixel_mapper;
 	json_t *multiplexing, *layout;
-	bool inverse, swap_green_blue;
+	const char *drop_priv_user, *drop_priv_group;
+	bool inverse, swap_green_blue, drop_privs;
 	struct panel_timing timing;
 	struct panel_unneeded unneeded;
 };

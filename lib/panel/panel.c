@@ -244,6 +244,10 @@ bool panel_init(struct panel *panel, json_t *settings, const struct notes *notes
 		panel_finish(panel);
 		return false;
 	}
+	struct panel_rights *rights = &panel->rights;
+	rights->drop = keys.drop_privs;
+	snprintf(rights->user, sizeof(rights->user), "%s", keys.drop_priv_user);
+	snprintf(rights->group, sizeof(rights->group), "%s", keys.drop_priv_group);
 	for (const struct field *field = panel_key_fields; field->key; field++) {
 		if (panel_key_is_unneeded(field) && json_object_get(settings, field->key))
 			notes_add(notes, "panel.%s is not needed: %s", field->key, field->help);

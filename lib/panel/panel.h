@@ -12,6 +12,7 @@
 #define PANEL_MAX_SCAN_ROWS 64
 #define PANEL_ADDRESS_LINES 5
 #define PANEL_CHAIN_LINES 6 /* R1 G1 B1 R2 G2 B2 */
+#define PANEL_MAX_USER_BYTES 63
 #define CHIP_MAX_WRITES 8
 #define SLOWDOWN_AUTO (-2)
 
@@ -64,10 +65,17 @@ struct panel_timing {
 	bool clock_falling; /* the chips sample on the falling edge */
 };
 
+/* Who the daemon becomes. These stand under "panel" because they are --led-* flags. */
+struct panel_rights {
+	bool drop;
+	char user[PANEL_MAX_USER_BYTES + 1], group[PANEL_MAX_USER_BYTES + 1]; /* "" to choose */
+};
+
 struct panel {
 	struct board board;
 	struct chip chip;
 	struct panel_timing timing;
+	struct panel_rights rights;
 	enum row_address row_address;
 	bool interlaced, inverse;
 	int wire_channel[3]; /* the canvas channel that goes out on the R, G and B wires */

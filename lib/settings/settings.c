@@ -179,7 +179,10 @@ static bool read_panel(struct settings *settings, json_t *object, json_t *flags,
 	if (flags)
 		json_object_update(merged, flags);
 	bool ok = panel_init(&settings->panel, merged, notes, error);
-	json_decref(merged);
+	if (ok)
+		settings->panel_keys = merged;
+	else
+		json_decref(merged);
 	return ok || (!is_about_flag(error, flags) && settings_locate(settings, error));
 }
 
@@ -202,6 +205,8 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 void settings_finish(struct settings *settings)
 {
 	panel_finish(&settings->panel);
+	json_decref(settings->panel_keys);
+
 	json_decref(settings->root);
 	free(settings->source);
 }

@@ -25,6 +25,8 @@ struct settings {
 	const char *state_dir; /* NULL for the default */
 	enum clock_trust clock;
 	struct panel panel;
+	json_t *panel_keys; /* what it was read from, with the overrides */
+
 	struct scan_options scan;
 	json_t *text; /* for renderer_create(); may be NULL */
 	struct tcp_settings tcp;

@@ -51,10 +51,10 @@ class Doctor(SignTest):
 class Import(SignTest):
     def test_the_settings_drive_the_pins_as_the_flags_do(self):
         flags = ["--led-rows", "16", "--led-chain=2", "--led-multiplexing=4", "--led-inverse",
-                 "--led-pixel-mapper=Rotate:180", "--led-no-drop-privs", "--led-pwm-bits=2"]
+                 "--led-pixel-mapper=Rotate:180", "--led-daemon", "--led-pwm-bits=2"]
         done = run(HUB75CTL, "import", *flags)
-        self.assertIn("drop_privs is not needed", done.stderr)
-        self.assertNotIn(b"drop_privs", done.stdout)
+        self.assertIn("daemon is not needed", done.stderr)
+        self.assertNotIn(b"daemon", done.stdout)
         config = self.scratch() / "sign.json"
         config.write_bytes(done.stdout)
         traces = [run(HUB75CTL, "trace", "-", *how, stdin="Hi").stdout

@@ -53,7 +53,6 @@ static void unknown_and_unneeded_flags_are_noted(void **state)
 	assert_noted("--led-no-rows", "did you mean --led-rows?");
 	assert_noted("--led-zzzzzzzz", "see --led-help");
 	assert_noted("--led-daemon", "panel.daemon is not needed: hub75d stays in the foreground");
-	assert_noted("--led-drop-priv-group=video", "set Group=");
 }
 
 static void help_and_manual_list_every_key(void **state)
