@@ -12,16 +12,17 @@ ADDRESS = (22, 23, 24, 25)
 COLORS = (11, 27, 7, 8, 9, 10)  # red, green and blue of the upper half, then of the lower
 PINS = (OUTPUT_ENABLE, CLOCK, LATCH, *ADDRESS, *COLORS)
 SET_REGISTER, CLEAR_REGISTER = 0x1c, 0x28
+PULSES_TO_SETTLE = 250  # more than a cycle of a page in pure colours has
 
 
 class Panel:
-    """It may join in the middle of a scan, so it notes nothing until each row has had a turn."""
+    """It may join in the middle of a scan, so it notes nothing until all levels are known."""
 
     def __init__(self):
         self.levels = 1 << OUTPUT_ENABLE
         self.shifted = collections.deque([0] * WIDTH, maxlen=WIDTH)
         self.latched = list(self.shifted)
-        self.turns = [0] * ROW_PAIRS
+        self.pulses = 0
         self.lit = set()  # of (x, y, channel)
         self.moves_while_lit = 0
 
@@ -49,11 +50,11 @@ class Panel:
         if self.level(LATCH):
             self.latched = list(self.shifted)
 
-        settled = all(self.turns)
+        settled = self.pulses >= PULSES_TO_SETTLE
         if settled and not (was_dark and self.is_dark()):
             self.moves_while_lit += any(changed >> pin & 1 for pin in (LATCH, *ADDRESS))
         if was_dark and not self.is_dark():
-            self.turns[self.row()] += 1
+            self.pulses += 1
             if settled:
                 self.light_row()
 

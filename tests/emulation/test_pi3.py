@@ -16,7 +16,7 @@ PAGE = {"spans": [{"text": "Xin ", "color": "#ff0000"}, {"text": "chào, ", "col
                   {"text": "Hà ", "color": "#0000ff"}, {"text": "Nội", "color": "#ffff00"}]}
 # QEMU's PWM block does nothing, so pulses are timed by software.
 SOFTWARE_PULSES = "--led-no-hardware-pulse"
-TURNS_TO_WATCH = 48
+PULSES_TO_WATCH = 3 * panel_model.PULSES_TO_SETTLE
 
 
 class Pi3Test(unittest.TestCase):
@@ -67,7 +67,7 @@ class Pi3Test(unittest.TestCase):
                 time.sleep(0.01)
             if condition(write):
                 return
-            self.assertLess(time.monotonic(), deadline, f"rows were lit {panel.turns} times")
+            self.assertLess(time.monotonic(), deadline, f"only {panel.pulses} pulses came")
 
     def check_backend(self, asked, expected):
         self.start(asked)
@@ -89,7 +89,7 @@ class Pi3Test(unittest.TestCase):
             # The first cycles may still be those of the page before.
             for _ in range(2):
                 panel = panel_model.Panel()
-                self.watch_until(panel, writes, lambda _: min(panel.turns) >= TURNS_TO_WATCH)
+                self.watch_until(panel, writes, lambda _: panel.pulses >= PULSES_TO_WATCH)
             self.assertEqual(panel.lit, leds)
             self.pi.run("kill $sign && wait $sign")
             self.watch_until(panel, writes, lambda write: write is None)
