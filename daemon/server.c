@@ -154,13 +154,13 @@ static bool server_init(struct server *server, const struct server_options *opti
 	if (!server->tcp)
 		return settings_locate(settings, error);
 
-	service_record_panel(settings->panel_keys, json_object_get(settings->root, "scan"));
 	struct engine_hooks hooks = {on_event,  on_progress, on_frame,
 				     on_status, on_failure,  server};
 	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
 	if (!server->engine)
 		return false;
 	server->streams.engine = server->engine;
+	service_record_panel(settings->panel_keys, json_object_get(settings->root, "scan"));
 	server->greeting =
 		greeting_create(server->base, server->engine, public_address(server->tcp));
 	if (!engine_start(server->engine, error))

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #if HAVE_SYSTEMD
 #include <systemd/sd-daemon.h>
 #endif
@@ -113,7 +114,8 @@ void service_record_panel(json_t *panel, json_t *scan)
 		return;
 	char *path = alloc_printf("%.*s/panel.json", (int)strcspn(folder, ":"), folder);
 	json_t *settings = json_pack("{sO* sO*}", "panel", panel, "scan", scan);
-	if (json_dump_file(settings, path, 0) < 0)
+	/* Its reader is root without the right to override permissions. It holds no secret. */
+	if (json_dump_file(settings, path, 0) < 0 || chmod(path, 0644) < 0)
 		log_line(LOG_WARNING, "cannot write %s, so a killed sign may stay lit", path);
 	json_decref(settings);
 	free(path);
