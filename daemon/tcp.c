@@ -99,57 +99,13 @@ static void on_connection(void *user)
 	}
 }
 
-static bool has_ipv4_twin(const struct tcp_settings *settings, const struct endpoint *address)
+static void add_listener(struct tcp *tcp, const struct listen_socket *opened)
 {
-	for (size_t i = 0; i < settings->listen_count; i++) {
-		if (settings->listen[i].any.sa_family == AF_INET &&
-		    endpoint_port(&settings->listen[i]) == endpoint_port(address))
-			return true;
-	}
-	return false;
-}
-
-/* Returns the socket, or minus errno. */
-static int listen_on(struct endpoint *address, bool v6_only)
-{
-	int fd = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	if (fd < 0)
-		return -errno;
-	set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
-	/* At boot, the network may not have its address yet. */
-	set_option(fd, IPPROTO_IP, IP_FREEBIND, !endpoint_is_loopback(address));
-	if (address->any.sa_family == AF_INET6)
-		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, v6_only);
-	if (bind(fd, &address->any, address->size) == 0 && listen(fd, SOMAXCONN) == 0 &&
-	    getsockname(fd, &address->any, &address->size) == 0)
-		return fd;
-	int cause = errno;
-	close(fd);
-	return -cause;
-}
-
-static bool add_listener(struct tcp *tcp, size_t index, struct error *error)
-{
-	struct listener *listener = &tcp->listeners[tcp->count];
-	*listener = (struct listener){.tcp = tcp, .address = tcp->settings->listen[index]};
-	bool twin = listener->address.any.sa_family == AF_INET6 &&
-		    has_ipv4_twin(tcp->settings, &listener->address);
-	listener->fd = listen_on(&listener->address, twin);
-	/* "localhost" and "*" must work on a machine without IPv6. */
-	if (twin && (listener->fd == -EAFNOSUPPORT || listener->fd == -EADDRNOTAVAIL))
-		return true;
-	if (listener->fd < 0)
-		return error_set(
-			error, ERROR_IO, "tcp.listen: cannot listen on %s: %s%s",
-			endpoint_format(&listener->address).text, strerror(-listener->fd),
-			listener->fd == -EADDRINUSE
-				? "; stop the hub75d that is running, or choose another port"
-				: "");
+	struct listener *listener = &tcp->listeners[tcp->count++];
+	*listener = (struct listener){.tcp = tcp, .address = opened->address, .fd = opened->fd};
 	struct event_base *base = tcp->streams->base;
 	watch_init(&listener->readable, base, listener->fd, EV_READ, on_connection, listener);
 	watch_init_timer(&listener->retry, base, on_retry, listener);
-	tcp->count++;
-	return true;
 }
 
 static size_t fit_descriptors(size_t clients)
@@ -170,16 +126,17 @@ static size_t fit_descriptors(size_t clients)
 struct tcp *tcp_open(struct streams *streams, const struct tcp_settings *settings,
 		     struct error *error)
 {
+	struct listen_socket sockets[LISTEN_MAX_ADDRESSES];
+	size_t count;
+	if (!listen_open(settings->listen, settings->listen_count, "tcp.listen", sockets, &count,
+			 error))
+		return NULL;
 	struct tcp *tcp = alloc_zeroed(1, sizeof(*tcp));
 	tcp->streams = streams;
 	tcp->settings = settings;
 	tcp->max_clients = fit_descriptors(settings->max_clients);
-	for (size_t i = 0; i < settings->listen_count; i++) {
-		if (!add_listener(tcp, i, error)) {
-			tcp_close(tcp);
-			return NULL;
-		}
-	}
+	for (size_t i = 0; i < count; i++)
+		add_listener(tcp, &sockets[i]);
 	return tcp;
 }
 

@@ -10,61 +10,12 @@
 
 #define MAX_PAUSE_MS 60000
 
-/* Names that stand for one address of each family. */
-static const struct host_alias {
-	const char *name, *v4, *v6;
-} host_aliases[] = {
-	{"localhost", "127.0.0.1", "::1"},
-	{"*", "0.0.0.0", "::"},
-	{"", "0.0.0.0", "::"},
-};
-
 static bool read_encoding(const char **encoding, const char *path, struct error *error)
 {
 	if (*encoding &&
 	    (strcasecmp(*encoding, "UTF-8") == 0 || strcasecmp(*encoding, "UTF8") == 0))
 		*encoding = NULL;
 	return decode_check_encoding(*encoding, error) || error_prefix(error, "%s.encoding", path);
-}
-
-static bool add_address(struct tcp_settings *tcp, const char *host, int port, struct error *error)
-{
-	if (tcp->listen_count == SETTINGS_MAX_LISTENERS)
-		return error_set(error, ERROR_TOO_LARGE, "the limit is %d addresses",
-				 SETTINGS_MAX_LISTENERS);
-	struct endpoint *endpoint = &tcp->listen[tcp->listen_count];
-	if (!endpoint_init(endpoint, host, port, error))
-		return error_set(error, ERROR_BAD_VALUE,
-				 "%s; write \"localhost:%d\" for this machine or \"*:%d\" for all",
-				 error->text, port, port);
-	for (size_t i = 0; port != 0 && i < tcp->listen_count; i++) {
-		if (memcmp(&tcp->listen[i].any, &endpoint->any, endpoint->size) == 0)
-			return true;
-	}
-	tcp->listen_count++;
-	return true;
-}
-
-static bool add_listener(struct tcp_settings *tcp, const char *text, struct error *error)
-{
-	struct host_port parts;
-	if (!host_port_parse(&parts, text, SETTINGS_DEFAULT_PORT, error))
-		return false;
-	for (size_t i = 0; i < LENGTH(host_aliases); i++) {
-		if (*text && strcmp(parts.host, host_aliases[i].name) == 0)
-			return add_address(tcp, host_aliases[i].v4, parts.port, error) &&
-			       add_address(tcp, host_aliases[i].v6, parts.port, error);
-	}
-	return add_address(tcp, parts.host, parts.port, error);
-}
-
-static bool read_listener(struct tcp_settings *tcp, json_t *value, const char *place,
-			  struct error *error)
-{
-	if (!json_is_string(value))
-		return field_mismatch(value, place, "an address such as \"127.0.0.1:7575\"", error);
-	return add_listener(tcp, json_string_value(value), error) ||
-	       error_prefix(error, "%s", place);
 }
 
 bool tcp_settings_read(struct tcp_settings *tcp, json_t *object, struct error *error)
@@ -79,21 +30,12 @@ bool tcp_settings_read(struct tcp_settings *tcp, json_t *object, struct error *e
 	static const struct field listen_field[] = {{.key = "listen", .type = FIELD_ANY}, {0}};
 
 	*tcp = (struct tcp_settings){.pause_ms = 100, .timeout_s = 60, .max_clients = 1000};
-	json_t *listen = NULL, *entry;
+	json_t *listen = NULL;
 	const struct field_set sets[] = {{listen_field, &listen}, {fields, tcp}};
-	if (!fields_read_sets(sets, LENGTH(sets), object, "tcp", error) ||
-	    !read_encoding(&tcp->encoding, "tcp", error))
-		return false;
-	if (!listen)
-		return add_listener(tcp, "localhost", error);
-	if (!json_is_array(listen))
-		return read_listener(tcp, listen, "tcp.listen", error);
-	size_t i;
-	json_array_foreach (listen, i, entry) {
-		if (!read_listener(tcp, entry, field_path_index("tcp.listen", i).text, error))
-			return false;
-	}
-	return true;
+	return fields_read_sets(sets, LENGTH(sets), object, "tcp", error) &&
+	       read_encoding(&tcp->encoding, "tcp", error) &&
+	       listen_read(listen, "tcp.listen", SETTINGS_DEFAULT_PORT, tcp->listen,
+			   &tcp->listen_count, error);
 }
 
 bool serial_settings_read(struct serial_settings *serial, json_t *object, const char *path,

@@ -3,11 +3,11 @@
 
 #include <jansson.h>
 
-#include "protocol/endpoint.h"
+#include "protocol/listen.h"
 #include "protocol/line.h"
 
 #define SETTINGS_DEFAULT_PORT 7575
-#define SETTINGS_MAX_LISTENERS 8
+#define SETTINGS_MAX_LISTENERS LISTEN_MAX_ADDRESSES
 #define SETTINGS_MAX_SERIAL_PORTS 8
 
 struct tcp_settings {
