@@ -4,6 +4,7 @@ lib_deps = [dependency('jansson'), dependency('threads'), cc.find_library('m')]
 # A folder includes only from those above it.
 subdir('base')
 subdir('image')
+subdir('picture')
 subdir('panel')
 subdir('host')
 subdir('scan')

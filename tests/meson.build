@@ -2,7 +2,7 @@ test_deps = [hub75_dep, dependency('cmocka'), declare_dependency(include_directo
 
 # Each folder adds entries of 'folder/name': {'sources': files, 'threaded': bool (optional)}.
 unit_tests = {}
-foreach folder : ['base', 'image', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
+foreach folder : ['base', 'image', 'picture', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
                   'render', 'sign', 'protocol', 'settings']
   subdir(folder)
 endforeach

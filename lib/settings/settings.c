@@ -13,7 +13,7 @@
 
 /* The parts of the file that have readers of their own. */
 struct sections {
-	json_t *panel, *scan, *tcp, *serial, *access, *http, *streams;
+	json_t *panel, *scan, *tcp, *serial, *access, *pictures, *http, *streams;
 };
 
 static const char *const clock_names[] = {"auto", "ntp", "always", NULL};
@@ -32,6 +32,7 @@ static const struct field section_fields[] = {
 	{FIELD(struct sections, tcp, FIELD_OBJECT)},
 	{FIELD(struct sections, serial, FIELD_ARRAY), .max = SETTINGS_MAX_SERIAL_PORTS},
 	{FIELD(struct sections, access, FIELD_OBJECT)},
+	{FIELD(struct sections, pictures, FIELD_OBJECT)},
 	{FIELD(struct sections, http, FIELD_OBJECT)},
 	{FIELD(struct sections, streams, FIELD_OBJECT)},
 	{0},
@@ -148,6 +149,7 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 	return scan_options_read(&settings->scan, sections->scan, error) &&
 	       (!has_tcp || tcp_settings_read(&settings->tcp, sections->tcp, error)) &&
 	       read_serial(settings, sections->serial, notes, error) &&
+	       picture_settings_read(&settings->pictures, sections->pictures, error) &&
 	       read_access(settings, sections->access, error) && check_exposure(settings, error);
 }
 

@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "panel/panel.h"
+#include "picture/settings.h"
 #include "protocol/access.h"
 #include "scan/options.h"
 #include "settings/ports.h"
@@ -29,6 +30,7 @@ struct settings {
 
 	struct scan_options scan;
 	json_t *text; /* for renderer_create(); may be NULL */
+	struct picture_settings pictures;
 	struct tcp_settings tcp;
 	struct serial_settings serial[SETTINGS_MAX_SERIAL_PORTS];
 	size_t serial_count;
