@@ -13,7 +13,7 @@
 
 /* The parts of the file that have readers of their own. */
 struct sections {
-	json_t *panel, *scan, *tcp, *serial, *access, *pictures, *http, *streams;
+	json_t *panel, *wall, *faces, *scan, *tcp, *serial, *access, *pictures, *http, *streams;
 };
 
 static const char *const clock_names[] = {"auto", "ntp", "always", NULL};
@@ -28,6 +28,8 @@ static const struct field own_fields[] = {
 
 static const struct field section_fields[] = {
 	{FIELD(struct sections, panel, FIELD_OBJECT)},
+	{FIELD(struct sections, wall, FIELD_OBJECT)},
+	{FIELD(struct sections, faces, FIELD_ARRAY)},
 	{FIELD(struct sections, scan, FIELD_OBJECT)},
 	{FIELD(struct sections, tcp, FIELD_OBJECT)},
 	{FIELD(struct sections, serial, FIELD_ARRAY), .max = SETTINGS_MAX_SERIAL_PORTS},
@@ -188,6 +190,17 @@ static bool read_panel(struct settings *settings, json_t *object, json_t *flags,
 	return ok || (!is_about_flag(error, flags) && settings_locate(settings, error));
 }
 
+/* Finishes the panel on failure. */
+static bool read_wall(struct settings *settings, const struct sections *sections,
+		      struct error *error)
+{
+	if (wall_read(&settings->wall, sections->wall, sections->faces, settings->panel.width,
+		      settings->panel.height, error))
+		return true;
+	panel_finish(&settings->panel);
+	return settings_locate(settings, error);
+}
+
 bool settings_load(struct settings *settings, const struct settings_sources *sources,
 		   const struct notes *notes, struct error *error)
 {
@@ -197,7 +210,8 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 	    (read_sections(settings, &sections, notes, error) ||
 	     settings_locate(settings, error)) &&
 	    (!sources->backend || override_backend(settings, sources->backend, error)) &&
-	    read_panel(settings, sections.panel, sources->panel, notes, error))
+	    read_panel(settings, sections.panel, sources->panel, notes, error) &&
+	    read_wall(settings, &sections, error))
 		return true;
 	json_decref(settings->root);
 	free(settings->source);

@@ -8,6 +8,7 @@
 #include "protocol/access.h"
 #include "scan/options.h"
 #include "settings/ports.h"
+#include "wall/wall.h"
 
 /* The values of "clock": who says that the system's time is right. */
 enum clock_trust {
@@ -28,6 +29,7 @@ struct settings {
 	struct panel panel;
 	json_t *panel_keys; /* what it was read from, with the overrides */
 
+	struct wall wall; /* pages are laid out for its size */
 	struct scan_options scan;
 	json_t *text; /* for renderer_create(); may be NULL */
 	struct picture_settings pictures;
