@@ -6,11 +6,6 @@
 #include "base/alloc.h"
 #include "base/util.h"
 
-struct header {
-	int width, height, maximum;
-	size_t size;
-};
-
 static bool is_space(uint8_t byte)
 {
 	return byte == ' ' || (byte >= '\t' && byte <= '\r');
@@ -32,7 +27,7 @@ static bool read_number(const uint8_t *bytes, size_t size, size_t *at, int *numb
 	return first_digit > start && *at > first_digit;
 }
 
-static bool read_header(const uint8_t *bytes, size_t size, struct header *header)
+bool ppm_read_header(const uint8_t *bytes, size_t size, struct ppm_header *header)
 {
 	size_t at = 2;
 	if (size < 2 || memcmp(bytes, "P6", 2) != 0 ||
@@ -46,42 +41,66 @@ static bool read_header(const uint8_t *bytes, size_t size, struct header *header
 
 bool ppm_detect(const void *bytes, size_t size)
 {
-	struct header header;
-	return read_header(bytes, size, &header);
+	struct ppm_header header;
+	return ppm_read_header(bytes, size, &header);
+}
+
+static size_t sample_bytes(const struct ppm_header *header)
+{
+	return header->maximum > 255 ? 2 : 1;
+}
+
+uint64_t ppm_body_bytes(const struct ppm_header *header)
+{
+	return (uint64_t)header->width * header->height * 3 * sample_bytes(header);
+}
+
+bool ppm_check(const struct ppm_header *header, size_t size, struct error *error)
+{
+	if (header->width < 1 || header->height < 1 || header->maximum < 1 ||
+	    header->maximum > 65535)
+		return error_set(error, ERROR_BAD_VALUE,
+				 "the PPM header gives %dx%d pixels with levels up to %d",
+				 header->width, header->height, header->maximum);
+	if (header->width > PPM_MAX_SIDE || header->height > PPM_MAX_SIDE)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the picture has %dx%d pixels; the limit is %d a side",
+				 header->width, header->height, PPM_MAX_SIDE);
+	return size - header->size >= ppm_body_bytes(header) ||
+	       error_set(error, ERROR_BAD_VALUE,
+			 "the picture is cut short: %dx%d pixels take %zu bytes, not %zu",
+			 header->width, header->height, (size_t)ppm_body_bytes(header),
+			 size - header->size);
+}
+
+void ppm_read_row(const struct ppm_header *header, const uint8_t *bytes, int y, uint32_t *row)
+{
+	size_t step = sample_bytes(header);
+	const uint8_t *in = bytes + header->size + (size_t)y * header->width * 3 * step;
+	for (int x = 0; x < header->width; x++) {
+		uint32_t pixel = 0;
+		for (int channel = 0; channel < 3; channel++, in += step) {
+			int level = step == 2 ? in[0] << 8 | in[1] : in[0], top = header->maximum;
+			if (top != 255)
+				level = (MIN(level, top) * 255 + top / 2) / top;
+			pixel = pixel << 8 | (uint32_t)level;
+		}
+		row[x] = pixel;
+	}
 }
 
 bool ppm_decode(struct canvas *canvas, const void *bytes, size_t size, struct error *error)
 {
-	struct header header;
-	if (!read_header(bytes, size, &header))
+	struct ppm_header header;
+	if (!ppm_read_header(bytes, size, &header))
 		return error_set(error, ERROR_BAD_VALUE,
 				 "not a binary PPM picture, which starts with P6, its width, its "
 				 "height and 255");
-	if (header.width < 1 || header.height < 1 || header.maximum < 1 || header.maximum > 65535)
-		return error_set(error, ERROR_BAD_VALUE,
-				 "the PPM header gives %dx%d pixels with levels up to %d",
-				 header.width, header.height, header.maximum);
-	if (header.width > PPM_MAX_SIDE || header.height > PPM_MAX_SIDE)
-		return error_set(error, ERROR_TOO_LARGE,
-				 "the picture has %dx%d pixels; the limit is %d a side",
-				 header.width, header.height, PPM_MAX_SIDE);
-
-	size_t count = (size_t)header.width * header.height;
-	size_t sample_size = header.maximum > 255 ? 2 : 1;
-	if (size - header.size < count * 3 * sample_size)
-		return error_set(error, ERROR_BAD_VALUE,
-				 "the picture is cut short: %dx%d pixels take %zu bytes, not %zu",
-				 header.width, header.height, count * 3 * sample_size,
-				 size - header.size);
-
+	if (!ppm_check(&header, size, error))
+		return false;
 	canvas_init(canvas, header.width, header.height);
-	const uint8_t *in = (const uint8_t *)bytes + header.size;
-	for (size_t i = 0; i < count * 3; i++, in += sample_size) {
-		int sample = sample_size == 2 ? in[0] << 8 | in[1] : in[0];
-		int level =
-			(MIN(sample, header.maximum) * 255 + header.maximum / 2) / header.maximum;
-		canvas->pixels[i / 3] = canvas->pixels[i / 3] << 8 | (uint32_t)level;
-	}
+	for (int y = 0; y < header.height; y++)
+		ppm_read_row(&header, bytes, y, canvas->pixels + (size_t)y * header.width);
 	return true;
 }
 

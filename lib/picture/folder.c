@@ -1,0 +1,242 @@
+#include "picture/folder.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "picture/album.h"
+
+#include <glib.h>
+
+#define SUFFIX ".picture"
+#define TEMPORARY "upload.new"
+/* Without capitals, which some file systems do not tell from small letters. */
+#define PLAIN "abcdefghijklmnopqrstuvwxyz0123456789_-"
+
+struct file_name {
+	char text[(size_t)3 * PICTURE_NAME_MAX_BYTES + sizeof(SUFFIX)];
+};
+
+static struct file_name file_name_of(const char *name)
+{
+	struct file_name file = {""};
+	size_t at = 0;
+	for (size_t i = 0; name[i] && i < PICTURE_NAME_MAX_BYTES; i++)
+		at += snprintf(file.text + at, sizeof(file.text) - at,
+			       strchr(PLAIN, name[i]) ? "%c" : "%%%02x", (uint8_t)name[i]);
+	memcpy(file.text + at, SUFFIX, sizeof(SUFFIX));
+	return file;
+}
+
+static char *path_of(const char *folder, const char *name)
+{
+	return alloc_printf("%s/%s", folder, file_name_of(name).text);
+}
+
+/* NULL for a file that is not ours. */
+static char *name_of(const char *file_name)
+{
+	char *unescaped = g_uri_unescape_segment(file_name, strchrnul(file_name, '.'), NULL);
+	bool ours = unescaped && picture_check_name(unescaped, &(struct error){0}) &&
+		    strcmp(file_name_of(unescaped).text, file_name) == 0;
+	char *name = ours ? alloc_string(unescaped) : NULL;
+	g_free(unescaped);
+	return name;
+}
+
+char **folder_list(const char *folder, const struct notes *notes)
+{
+	struct dirent **files = NULL;
+	int count = scandir(folder, &files, NULL, alphasort), found = 0;
+	if (count < 0 && errno != ENOENT && errno != ENOTDIR)
+		notes_add(notes, "%s: %s; no stored picture is loaded", folder, strerror(errno));
+	char **names = alloc_zeroed(MAX(count, 0) + 1, sizeof(*names));
+	for (int i = 0; i < count; i++) {
+		names[found] = name_of(files[i]->d_name);
+		found += names[found] != NULL;
+		free(files[i]);
+	}
+	free((void *)files);
+	return names;
+}
+
+uint64_t folder_bytes(const char *folder, const char *name)
+{
+	struct stat file;
+	char *path = path_of(folder, name);
+	uint64_t bytes = lstat(path, &file) == 0 ? (uint64_t)file.st_size : 0;
+	free(path);
+	return bytes;
+}
+
+static bool read_at(int fd, void *bytes, size_t size, uint64_t offset)
+{
+	return pread(fd, bytes, size, (off_t)offset) == (ssize_t)size;
+}
+
+/* Returns -1 on failure. */
+static int open_stored(const char *folder, const char *name, struct stored_head *head,
+		       struct error *error)
+{
+	*head = (struct stored_head){0};
+	char *path = path_of(folder, name), start[STORED_MAX_HEAD_BYTES];
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+	ssize_t size = fd < 0 ? -1 : read(fd, start, sizeof(start));
+	bool ok = size < 0 ? error_set(error, errno == ENOENT ? ERROR_NOT_FOUND : ERROR_IO,
+				       "%s: %s", path, strerror(errno))
+			   : stored_head_read(head, start, size, error);
+	free(path);
+	if (!ok && fd >= 0)
+		close(fd);
+	return ok ? fd : -1;
+}
+
+static char *read_file(int fd, const struct stored_head *head, struct error *error)
+{
+	char *file = alloc_zeroed(head->file_bytes, 1);
+	if (read_at(fd, file, head->file_bytes, (uint64_t)head->head_bytes + head->frames_bytes) &&
+	    stored_file_is_intact(head, file))
+		return file;
+	free(file);
+	error_set(error, ERROR_IO, "the stored file is damaged; upload it again");
+	return NULL;
+}
+
+char *folder_read_file(const char *folder, const char *name, struct stored_head *head,
+		       struct error *error)
+{
+	int fd = open_stored(folder, name, head, error);
+	if (fd < 0)
+		return NULL;
+	char *file = read_file(fd, head, error);
+	close(fd);
+	return file;
+}
+
+static struct picture *read_frames(int fd, const struct stored_head *head,
+				   const struct picture_request *request)
+{
+	if (!picture_size_equal(head->sign, request->sign) ||
+	    head->frames_bytes > request->room_bytes)
+		return NULL;
+	struct picture *picture = stored_create_picture(head);
+	if (read_at(fd, picture->pixels, head->frames_bytes, head->head_bytes) &&
+	    stored_frames_are_intact(head, picture))
+		return picture;
+	picture_unref(picture);
+	return NULL;
+}
+
+struct picture *folder_load(const char *folder, const char *name,
+			    const struct picture_request *request, struct stored_head *head,
+			    struct error *error)
+{
+	int fd = open_stored(folder, name, head, error);
+	if (fd < 0)
+		return NULL;
+	struct picture *picture = read_frames(fd, head, request);
+	char *file = picture ? NULL : read_file(fd, head, error);
+	close(fd);
+	if (!file)
+		return picture;
+	picture = picture_decode(file, head->file_bytes, request, error);
+	/* If this fails, the next start is as slow as this one, and nothing is lost. */
+	struct folder_entry entry = {name, picture, request->sign, file, head->file_bytes};
+	if (picture)
+		folder_save(folder, &entry, UINT64_MAX, head, &(struct error){0});
+	free(file);
+	return picture;
+}
+
+static bool write_all(int fd, const void *bytes, size_t size)
+{
+	for (size_t at = 0; at < size;) {
+		ssize_t written = write(fd, (const char *)bytes + at, size - at);
+		if (written < 0 && errno != EINTR)
+			return false;
+		at += MAX(written, 0);
+	}
+	return true;
+}
+
+/* These three leave the cause of a failure in errno. */
+static bool sync_folder(int at_fd, const char *path)
+{
+	int fd = openat(at_fd, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (fd < 0)
+		return false;
+	bool ok = fsync(fd) == 0 || errno == EINVAL;
+	close(fd);
+	return ok;
+}
+
+static bool write_file(int folder_fd, const struct folder_entry *entry, const char *line,
+		       const struct stored_head *head)
+{
+	unlinkat(folder_fd, TEMPORARY, 0);
+	int fd = openat(folder_fd, TEMPORARY, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+	if (fd < 0)
+		return false;
+	bool ok = write_all(fd, line, head->head_bytes) &&
+		  write_all(fd, entry->picture->pixels, head->frames_bytes) &&
+		  write_all(fd, entry->file, entry->file_bytes) && fsync(fd) == 0 &&
+		  renameat(folder_fd, TEMPORARY, folder_fd, file_name_of(entry->name).text) == 0;
+	int cause = errno;
+	close(fd);
+	unlinkat(folder_fd, TEMPORARY, 0);
+	errno = cause;
+	return ok;
+}
+
+static bool replace_file(const char *folder, const struct folder_entry *entry, const char *line,
+			 const struct stored_head *head)
+{
+	bool is_new = access(folder, F_OK) != 0;
+	int fd = g_mkdir_with_parents(folder, 0700) == 0
+			 ? open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)
+			 : -1;
+	if (fd < 0)
+		return false;
+	bool ok = write_file(fd, entry, line, head) && sync_folder(fd, ".") &&
+		  (!is_new || sync_folder(fd, ".."));
+	close(fd);
+	return ok;
+}
+
+bool folder_save(const char *folder, const struct folder_entry *entry, uint64_t room_bytes,
+		 struct stored_head *head, struct error *error)
+{
+	char *line = stored_head_write(head, entry->picture, entry->sign, entry->file,
+				       entry->file_bytes);
+	uint64_t bytes = (uint64_t)head->head_bytes + head->frames_bytes + head->file_bytes;
+	bool ok;
+	if (bytes > room_bytes)
+		ok = error_set(error, ERROR_TOO_LARGE,
+			       "the picture needs %" PRIu64 " KiB on disk, and %" PRIu64
+			       " of the quota are free; delete others, or raise pictures.quota_mib",
+			       (bytes + 1023) / 1024, room_bytes / 1024);
+	else
+		ok = replace_file(folder, entry, line, head) ||
+		     error_set(error, ERROR_NOT_SAVED,
+			       "%s: %s; the picture can be shown, but not after a restart", folder,
+			       strerror(errno));
+	free(line);
+	return ok;
+}
+
+bool folder_delete(const char *folder, const char *name, struct error *error)
+{
+	char *path = path_of(folder, name);
+	bool ok = (unlink(path) == 0 ? sync_folder(AT_FDCWD, folder)
+				     : errno == ENOENT || errno == ENOTDIR) ||
+		  error_set(error, ERROR_IO, "%s: %s", path, strerror(errno));
+	free(path);
+	return ok;
+}
