@@ -57,6 +57,15 @@ struct moment {
 	uint64_t seed;
 	/* Monotonic. A zone that would overrun it keeps its last picture a while. 0 for none. */
 	int64_t deadline_ns;
+
+	/* Other signs draw this moment too, so nothing keeps its place when `vars` change. */
+	bool by_clock;
+	/*
+	 * For tickers that loop without end. While `closing`, no further copy of their text sets
+	 * out. *clear_ns, unless NULL, is raised to the time that the copies in view need to leave.
+	 */
+	bool closing;
+	int64_t *clear_ns;
 };
 
 /*

@@ -19,7 +19,7 @@ struct text_state {
 	json_t *vars;            /* that `plan` was checked against */
 	int64_t from_s, until_s; /* when the clock in `shown` is right */
 	uint64_t visit;
-	int64_t shift; /* see ticker_keep_place() */
+	struct ticker_run run;
 };
 
 /* Stands for a time that is not known, in from_s and until_s. */
@@ -141,8 +141,8 @@ static void bring_up_to_date(struct view *view, const struct cue *cue)
 	struct text_state *state = view->state;
 	bool same_visit = state->visit == cue->visit;
 	state->visit = cue->visit;
-	if (!same_visit)
-		state->shift = 0;
+	if (!same_visit || cue->moment->by_clock)
+		state->run = (struct ticker_run){0};
 
 	int64_t wall_s = cue->moment->wall_known ? cue->moment->wall_ns / NS_PER_S : UNKNOWN_S;
 	bool clock_is_right = wall_s == UNKNOWN_S
@@ -153,9 +153,9 @@ static void bring_up_to_date(struct view *view, const struct cue *cue)
 		return;
 	struct typeset *next = view->source.zone->has_clock ? fill_in_clock(view, wall_s)
 							    : typeset_ref(state->plan);
-	if (same_visit && next->scroll != SCROLL_NONE)
-		state->shift = ticker_keep_place(&view->source, state->shown, next, state->shift,
-						 cue->now_ns);
+	if (same_visit && !cue->moment->by_clock && next->scroll != SCROLL_NONE)
+		state->run.shift = ticker_keep_place(&view->source, state->shown, next,
+						     state->run.shift, cue->now_ns);
 	replace(&state->shown, next);
 }
 
@@ -232,7 +232,7 @@ static int64_t draw_text(struct view *view, const struct cue *cue, struct canvas
 	if (!view->scrolls) {
 		hold_ns = draw_screen(view, cue, text_view, canvas);
 	} else {
-		hold_ns = ticker_draw(&view->source, state->shown, state->shift, cue, text_view,
+		hold_ns = ticker_draw(&view->source, state->shown, &state->run, cue, text_view,
 				      canvas);
 		boxes_add(cue->parts, view->source.box);
 	}

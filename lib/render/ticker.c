@@ -90,6 +90,23 @@ static int64_t count_copies(const struct course *course, const struct typeset *t
 	return 1 + MAX(spare, 0) / course->spacing;
 }
 
+/* See `closing` in struct moment. */
+static int64_t count_endless_copies(const struct course *course, const struct typeset *typeset,
+				    struct place place, const struct cue *cue,
+				    struct ticker_run *run)
+{
+	const struct moment *moment = cue->moment;
+	if (!moment->closing)
+		run->newest =
+			place.lap + MAX(place.offset + course->window - 1, 0) / course->spacing;
+	int64_t left = (run->newest - place.lap) * course->spacing + typeset->length - place.offset;
+	int64_t gone_ns =
+		pace_time_ns(course->pace, pace_distance(course->pace, cue->now_ns) + MAX(left, 0));
+	if (moment->clear_ns)
+		*moment->clear_ns = MAX(*moment->clear_ns, MAX(gone_ns - cue->now_ns, 0));
+	return moment->closing ? run->newest + 1 : INT64_MAX;
+}
+
 /* `start` is how far the strip's start is from the far edge. */
 static void draw_copy(const struct typeset *typeset, int window, int64_t start,
 		      struct text_view view, struct canvas *canvas)
@@ -112,15 +129,18 @@ static void draw_copy(const struct typeset *typeset, int window, int64_t start,
 	}
 }
 
-int64_t ticker_draw(const struct text_source *source, const struct typeset *typeset, int64_t shift,
-		    const struct cue *cue, struct text_view view, struct canvas *canvas)
+int64_t ticker_draw(const struct text_source *source, const struct typeset *typeset,
+		    struct ticker_run *run, const struct cue *cue, struct text_view view,
+		    struct canvas *canvas)
 {
 	if (typeset->length == 0)
 		return TIME_NEVER;
 	struct course course = course_of(source, typeset);
-	struct place place = place_at(&course, shift, cue->now_ns);
+	struct place place = place_at(&course, run->shift, cue->now_ns);
 	bool resting = course.lead == 0 && place.offset < 0;
 	int64_t copies = count_copies(&course, typeset, cue->stand_ns);
+	if (copies == INT64_MAX && course.lead > 0)
+		copies = count_endless_copies(&course, typeset, place, cue, run);
 	for (int64_t start = resting ? 0 : -place.offset, copy = place.lap;
 	     start < course.window && copy < copies; start += course.spacing, copy++)
 		draw_copy(typeset, course.window, start, view, canvas);

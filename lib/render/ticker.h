@@ -3,6 +3,12 @@
 
 #include "render/view.h"
 
+/* What a ticker remembers from frame to frame. */
+struct ticker_run {
+	int64_t shift;  /* see ticker_keep_place() */
+	int64_t newest; /* the last copy that has set out */
+};
+
 /* How long the strip takes to pass once. */
 int64_t ticker_pass_ns(const struct text_source *source, const struct typeset *typeset);
 
@@ -14,5 +20,6 @@ int64_t ticker_keep_place(const struct text_source *source, const struct typeset
 			  const struct typeset *next, int64_t shift, int64_t now_ns);
 
 /* Draws as `view` says, at the strip's own place. Returns how long until the next step. */
-int64_t ticker_draw(const struct text_source *source, const struct typeset *typeset, int64_t shift,
-		    const struct cue *cue, struct text_view view, struct canvas *canvas);
+int64_t ticker_draw(const struct text_source *source, const struct typeset *typeset,
+		    struct ticker_run *run, const struct cue *cue, struct text_view view,
+		    struct canvas *canvas);

@@ -166,7 +166,8 @@ int64_t timeline_draw(struct timeline *timeline, const struct moment *moment, st
 	}
 	if (!timeline->slide.sheet || moment->alone != timeline->alone ||
 	    (!moment->alone && pass != timeline->pass) || time_ns < timeline->last_ns - REDRAW_NS ||
-	    (time_ns < timeline->start_ns && !timeline->adjusted)) {
+	    (time_ns < timeline->start_ns && !timeline->adjusted) ||
+	    (moment->by_clock && (new_vars || timeline->adjusted))) {
 		timeline->alone = moment->alone;
 		timeline->adjusted = false;
 		timeline->pass = pass;
