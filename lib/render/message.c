@@ -106,6 +106,27 @@ int64_t message_pass_ns(struct message *message, json_t *vars)
 	return timeline_pass_ns(&message->timeline, vars);
 }
 
+size_t message_screens(struct message *message, json_t *vars, struct message_screen *screens,
+		       size_t room)
+{
+	size_t count = 0;
+	int64_t start_ns = 0;
+	for (size_t page = 0; page < message->content->page_count; page++) {
+		struct sheet *sheet = &message->sheets[page];
+		struct slide slide = slide_plan(message->timeline.renderer, sheet, vars);
+		int64_t middle_ns = slide.enter_ns + slide.flash_ns + slide.stand_ns / 2;
+		for (int i = 0; i < slide.screen_count && count + i < room; i++) {
+			screens[count + i] =
+				(struct message_screen){page, start_ns, start_ns + middle_ns};
+			start_ns = MIN(start_ns + slide_length_ns(&slide), TIME_LONGEST_NS);
+		}
+		count += slide.screen_count;
+		if (sheet->page->look.stop)
+			break;
+	}
+	return count;
+}
+
 int64_t message_draw(struct message *message, const struct moment *moment, struct canvas *canvas)
 {
 	return timeline_draw(&message->timeline, moment, canvas);

@@ -74,6 +74,15 @@ struct moment {
  */
 int64_t message_pass_ns(struct message *message, json_t *vars);
 
+struct message_screen {
+	size_t page;
+	int64_t start_ns, middle_ns; /* in the pass; the middle of the time for which it stands */
+};
+
+/* Describes the first `room` screens of a pass, and returns how many it has. For any thread. */
+size_t message_screens(struct message *message, json_t *vars, struct message_screen *screens,
+		       size_t room);
+
 /*
  * Paints all of `canvas`. Returns how long the picture holds, or TIME_NEVER. One thread at a time.
  * The picture depends on `moment` alone, except that pages and scrolling keep their place when
