@@ -15,6 +15,8 @@
 #define RETRY_NS (10 * NS_PER_S)
 /* The kernel's bound on the error reaches this when nothing keeps the clock. */
 #define UNSYNCHRONISED_US 16000000
+#define READ_NS (50 * NS_PER_US)
+#define READ_ATTEMPTS 4
 #define RTC_TOLERANCE_S 120
 #define START_OF_2025_S 1735689600
 #define FAR_AHEAD_S (86400 * 365)
@@ -73,6 +75,15 @@ static void on_step(void *user)
 	walltime->on_change(walltime->user);
 }
 
+static char *read_boot_id(void)
+{
+	struct error ignored;
+	char *text = file_read("/proc/sys/kernel/random/boot_id", 64, NULL, &ignored);
+	if (text)
+		text[strspn(text, "0123456789abcdef-")] = '\0';
+	return text;
+}
+
 bool walltime_init(struct walltime *walltime, struct event_base *base, enum clock_trust trust,
 		   loop_callback *on_change, void *user, struct error *error)
 {
@@ -80,13 +91,14 @@ bool walltime_init(struct walltime *walltime, struct event_base *base, enum cloc
 	walltime->step_fd = timerfd_create(CLOCK_REALTIME, TFD_NONBLOCK | TFD_CLOEXEC);
 	if (walltime->step_fd < 0)
 		return error_set(error, ERROR_IO, "cannot watch the clock: %s", strerror(errno));
+	walltime->boot_id = read_boot_id();
 	await_step(walltime);
 	watch_init(&walltime->step, base, walltime->step_fd, EV_READ, on_step, walltime);
 	watch_init_timer(&walltime->retry, base, on_retry, walltime);
 	judge(walltime, false);
 	if (!walltime->known)
 		log_line(LOG_NOTICE, "the system's clock is not set yet, so clocks, schedules and "
-				     "expiry wait; without NTP, see the setting \"clock\"");
+				     "expiry wait; without NTP, see the command \"clock\"");
 	return true;
 }
 
@@ -97,9 +109,18 @@ void walltime_finish(struct walltime *walltime)
 	watch_finish(&walltime->retry);
 	watch_finish(&walltime->step);
 	close(walltime->step_fd);
+	free(walltime->boot_id);
 }
 
 struct sign_time walltime_now(const struct walltime *walltime)
 {
-	return (struct sign_time){clock_now_ns(), clock_read_ns(CLOCK_REALTIME), walltime->known};
+	/* An interruption between the two readings would pass for a step of the clock. */
+	struct sign_time time = {.wall_known = walltime->known};
+	for (int attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
+		time.now_ns = clock_now_ns();
+		time.wall_ns = clock_read_ns(CLOCK_REALTIME);
+		if (clock_now_ns() - time.now_ns <= READ_NS)
+			break;
+	}
+	return time;
 }

@@ -8,6 +8,7 @@
 struct walltime {
 	enum clock_trust trust;
 	bool known;
+	char *boot_id; /* for struct sign_options; may be NULL */
 	int step_fd;
 	struct watch step, retry;
 	loop_callback *on_change; /* the clock was stepped, or has become known */

@@ -13,6 +13,17 @@ int64_t calendar_local_s(const struct calendar *calendar, int64_t wall_s)
 	return MAX(wall_s + calendar->utc_offset_s(calendar->zone, wall_s), 0);
 }
 
+int64_t calendar_from_local_s(const struct calendar *calendar, int64_t local_s)
+{
+	int64_t by_old_s =
+		local_s - calendar->utc_offset_s(calendar->zone, local_s - SECONDS_PER_DAY);
+	int64_t by_new_s =
+		local_s - calendar->utc_offset_s(calendar->zone, local_s + SECONDS_PER_DAY);
+	bool changed = calendar_local_s(calendar, by_old_s) != local_s &&
+		       calendar_local_s(calendar, by_new_s) == local_s;
+	return changed ? by_new_s : by_old_s;
+}
+
 int64_t calendar_time_ns(const struct calendar *calendar, int64_t wall_s)
 {
 	return wall_s * NS_PER_S - calendar->offset_ns;

@@ -17,6 +17,8 @@ struct calendar {
 /* Wall and local times are whole seconds since 1970. */
 int64_t calendar_wall_s(const struct calendar *calendar, int64_t time_ns);
 int64_t calendar_local_s(const struct calendar *calendar, int64_t wall_s);
+/* The reverse. A local time that comes twice is the first, and one that is skipped comes late. */
+int64_t calendar_from_local_s(const struct calendar *calendar, int64_t local_s);
 int64_t calendar_time_ns(const struct calendar *calendar, int64_t wall_s);
 
 /* The wall time `delay_s` (at most a day) after `wall_s`, or the change of offset before that. */

@@ -92,3 +92,15 @@ const char *command_name(const json_t *command)
 		return "show";
 	return json_is_string(name) ? json_string_value(name) : "";
 }
+
+const char *const command_playlist_keys[] = {
+	"cmd",      "persist",  "vars",  "id",      "priority", "repeat", "ttl",
+	"fallback", "schedule", "start", "expires", "face",     NULL};
+
+json_t *command_content(json_t *command)
+{
+	json_t *content = json_copy(command);
+	for (const char *const *key = command_playlist_keys; *key; key++)
+		json_object_del(content, *key);
+	return content;
+}

@@ -21,3 +21,8 @@ json_t *command_from_file(const char *path, const char *encoding, struct error *
 
 /* Its "cmd": "show" where there is none, and "" where that is not text. */
 const char *command_name(const json_t *command);
+
+/* The keys of a show command that do not say what to draw, ending with NULL. */
+extern const char *const command_playlist_keys[];
+/* A new object of the others, for message_create(). It shares their values. */
+json_t *command_content(json_t *command);

@@ -6,6 +6,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/util.h"
+#include "sign/command.h"
 #include "sign/state.h"
 
 json_t *report_number(double number)
@@ -26,7 +27,7 @@ struct usage report_usage(struct sign *sign, const char *except, json_t *vars)
 	for (size_t i = 0; i < count; i++) {
 		if (strcmp(entries[i]->id, except) == 0)
 			continue;
-		live.messages++;
+		live.messages += !entries[i]->yields_wall_ns;
 		live.content_bytes += entries[i]->content_bytes;
 		live.memory_bytes +=
 			entries[i]->memory_bytes + message_vars_bytes(entries[i]->message, vars);
@@ -74,8 +75,14 @@ static json_t *describe(json_t *keys, const char *state, bool persists, const ch
 	json_t *item = json_pack("{sO ss si sb}", "id", json_object_get(keys, "id"), "state", state,
 				 "priority", 0, "persist", persists);
 	json_object_update(item, keys);
-	if (content)
-		json_object_set_new(item, "content", json_loads(content, 0, NULL));
+	if (!content)
+		return item;
+	json_t *value = json_loads(content, 0, NULL), *command = json_copy(keys);
+	if (!persists)
+		json_object_set_new(command, "persist", json_false());
+	json_object_update(command, value);
+	json_object_set_new(item, "command", command);
+	json_decref(value);
 	return item;
 }
 
@@ -102,41 +109,63 @@ static json_t *describe_record(const struct record *record, bool with_content)
 	return item;
 }
 
-/* The playlist, then what only the shelf has; or the message `id` with its content. */
-static json_t *describe_messages(struct sign *sign, const char *id)
+/* The playlist, then what only the shelf has; or only the message `id`. */
+static json_t *describe_messages(struct sign *sign, const char *id, bool full)
 {
 	size_t count;
 	struct glance *glances = glance_at_all(sign, &count);
 	json_t *items = json_array(), *listed = json_object();
 	for (size_t i = 0; i < count; i++) {
+		if (glances[i].entry->yields_wall_ns)
+			continue;
 		json_object_set_new(listed, glances[i].entry->id, json_true());
 		if (!id || strcmp(glances[i].entry->id, id) == 0)
-			json_array_append_new(items, describe_entry(&glances[i], id != NULL));
+			json_array_append_new(items, describe_entry(&glances[i], full));
 	}
 	for (const struct record *record = sign->shelf.first; record; record = record->next) {
 		if (!json_object_get(listed, record->id) && (!id || strcmp(record->id, id) == 0))
-			json_array_append_new(items, describe_record(record, id != NULL));
+			json_array_append_new(items, describe_record(record, full));
 	}
 	json_decref(listed);
 	free(glances);
 	return items;
 }
 
+struct list_keys {
+	const char *id;
+	bool full;
+};
+
 bool run_list(struct sign *sign, struct request *request, struct error *error)
 {
 	static const struct field fields[] = {
-		{.key = "id", .type = FIELD_STRING, .max = ID_MAX_BYTES},
+		{FIELD(struct list_keys, id, FIELD_STRING), .max = ID_MAX_BYTES},
+		{FIELD(struct list_keys, full, FIELD_BOOL)},
 		{0},
 	};
-	const char *id = NULL;
-	if (!request_read(request, fields, (void *)&id, error))
+	struct list_keys keys = {0};
+	if (!request_read(request, fields, &keys, error))
 		return false;
-	json_t *messages = describe_messages(sign, id);
+	json_t *messages = describe_messages(sign, keys.id, keys.full || keys.id);
 	json_object_set_new(request->reply, "messages", messages);
-	if (id)
-		return json_array_size(messages) > 0 || show_not_found(sign, id, error);
-	json_object_set_new(request->reply, "vars", json_deep_copy(sign->vars));
+	if (!keys.id) {
+		json_object_set_new(request->reply, "vars", json_deep_copy(sign->vars));
+		return true;
+	}
+	json_t *item = json_array_get(messages, 0);
+	if (!item)
+		return show_not_found(sign, "id", keys.id, error);
+	json_object_set_new(item, "content", command_content(json_object_get(item, "command")));
 	return true;
+}
+
+static json_t *describe_wall(const struct sign *sign, const struct entry *const *showing)
+{
+	json_t *wall = wall_status(&sign->wall);
+	for (int face = 0; face < sign->wall.face_count; face++)
+		json_object_set_new(json_array_get(json_object_get(wall, "faces"), face), "showing",
+				    showing[face] ? json_string(showing[face]->id) : json_null());
+	return wall;
 }
 
 bool run_status(struct sign *sign, struct request *request, struct error *error)
@@ -144,7 +173,10 @@ bool run_status(struct sign *sign, struct request *request, struct error *error)
 	if (!request_read(request, NULL, NULL, error))
 		return false;
 	pthread_mutex_lock(&sign->lock);
-	const struct entry *showing = sign->playlist.showing;
+	const struct entry *showing = playlist_showing(&sign->playlist, 0),
+			   *faces[WALL_MAX_FACES] = {0};
+	for (int face = 0; face < sign->wall.face_count; face++)
+		faces[face] = playlist_showing(&sign->playlist, face);
 	struct levels levels = sign->levels;
 	pthread_mutex_unlock(&sign->lock);
 
@@ -162,5 +194,7 @@ bool run_status(struct sign *sign, struct request *request, struct error *error)
 					 (json_int_t)usage.messages, "content_bytes",
 					 (json_int_t)usage.content_bytes, "memory_bytes",
 					 (json_int_t)usage.memory_bytes, "failed", failed));
+	if (!wall_is_plain(&sign->wall))
+		json_object_set_new(request->reply, "wall", describe_wall(sign, faces));
 	return true;
 }

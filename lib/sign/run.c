@@ -12,14 +12,11 @@ static const struct command_type {
 	bool changes;
 	bool asks_when_bare; /* without keys of its own, it only reports */
 } command_types[] = {
-	{"show", run_show, true, false},
-	{"remove", run_remove, true, false},
-	{"clear", run_clear, true, false},
-	{"set", run_set, true, false},
-	{"brightness", run_brightness, true, true},
-	{"power", run_power, true, true},
-	{"list", run_list, false, false},
-	{"status", run_status, false, false},
+	{"show", run_show, true, false},   {"remove", run_remove, true, false},
+	{"clear", run_clear, true, false}, {"order", run_order, true, false},
+	{"set", run_set, true, false},     {"brightness", run_brightness, true, true},
+	{"power", run_power, true, true},  {"clock", run_clock, true, true},
+	{"list", run_list, false, false},  {"status", run_status, false, false},
 };
 
 struct common_keys {
@@ -80,7 +77,8 @@ bool sign_run(struct sign *sign, json_t *command, const struct sign_time *time,
 		return false;
 
 	sign_catch_up(sign, time);
-	struct request request = {.command = command, .reply = json_pack("{sb}", "ok", true)};
+	struct request request = {
+		.command = command, .now_ns = time->now_ns, .reply = json_pack("{sb}", "ok", true)};
 	if (!type->run(sign, &request, error)) {
 		json_decref(request.reply);
 		return false;

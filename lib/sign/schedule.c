@@ -254,6 +254,15 @@ struct opening schedule_opening(const struct schedule *schedule, const struct ca
 	return OPENING_NONE;
 }
 
+int64_t schedule_opened_s(const struct schedule *schedule, const struct calendar *calendar,
+			  struct opening opening)
+{
+	if (opening.window < 0)
+		return 0;
+	return calendar_from_local_s(calendar, opening.day * SECONDS_PER_DAY +
+						       schedule->windows[opening.window].from_s);
+}
+
 /* From 1 to a whole day. */
 static int seconds_until(int second_of_day, int64_t local_s)
 {

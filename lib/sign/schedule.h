@@ -47,6 +47,9 @@ void schedule_finish(struct schedule *schedule);
 /* The first window that is open at `time_ns`. While the time is unknown, none is. */
 struct opening schedule_opening(const struct schedule *schedule, const struct calendar *calendar,
 				int64_t time_ns);
+/* The wall time of an opening; 0 for none. */
+int64_t schedule_opened_s(const struct schedule *schedule, const struct calendar *calendar,
+			  struct opening opening);
 /* A later time before which schedule_opening() gives the same; at most a day, or TIME_NEVER. */
 int64_t schedule_next_ns(const struct schedule *schedule, const struct calendar *calendar,
 			 int64_t time_ns);

@@ -48,6 +48,8 @@ char *shelf_write(const struct shelf *shelf)
 	append(&buffer, shelf->used ? "{\"used\":true" : "{\"used\":false");
 	append_value(&buffer, ",\n\"brightness\":", shelf->brightness);
 	append_value(&buffer, ",\n\"power\":", shelf->power);
+	if (json_object_size(shelf->clock))
+		append_value(&buffer, ",\n\"clock\":", shelf->clock);
 	append_value(&buffer, ",\n\"vars\":", shelf->vars);
 	append(&buffer, ",\n\"messages\":[");
 	for (const struct record *record = shelf->first; record; record = record->next) {
@@ -72,6 +74,7 @@ void shelf_init(struct shelf *shelf)
 		.vars = json_object(),
 		.brightness = json_object(),
 		.power = json_object(),
+		.clock = json_object(),
 	};
 }
 
@@ -81,6 +84,7 @@ void shelf_finish(struct shelf *shelf)
 	json_decref(shelf->vars);
 	json_decref(shelf->brightness);
 	json_decref(shelf->power);
+	json_decref(shelf->clock);
 }
 
 static struct record **find_link(struct shelf *shelf, const char *id)
@@ -131,4 +135,14 @@ size_t shelf_remove(struct shelf *shelf, const char *id)
 	for (; *link && !(id && count); count++)
 		unlink_record(link);
 	return count;
+}
+
+void shelf_promote(struct shelf *shelf, const char *id)
+{
+	struct record **link = find_link(shelf, id), *record = *link;
+	if (!record)
+		return;
+	*link = record->next;
+	record->next = shelf->first;
+	shelf->first = record;
 }

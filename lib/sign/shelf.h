@@ -24,7 +24,7 @@ struct shelf {
 	uint64_t serials;
 	bool used; /* the sign has been told to show or clear */
 	struct record *first;
-	json_t *vars, *brightness, *power; /* objects */
+	json_t *vars, *brightness, *power, *clock; /* objects */
 };
 
 void shelf_init(struct shelf *shelf);
@@ -35,6 +35,9 @@ struct record *shelf_find(const struct shelf *shelf, const char *id);
 struct record *shelf_put(struct shelf *shelf, const char *id, json_t *keys, const char *content);
 /* Removes the record `id`, or all if that is NULL. Returns how many. */
 size_t shelf_remove(struct shelf *shelf, const char *id);
+
+/* Moves the record `id`, if there is one, to the front. */
+void shelf_promote(struct shelf *shelf, const char *id);
 
 /* Equal shelves give equal JSON text. The caller frees. */
 char *shelf_write(const struct shelf *shelf);

@@ -9,6 +9,8 @@
 #include "base/clock.h"
 #include "base/suggest.h"
 #include "base/util.h"
+#include "sign/command.h"
+#include "sign/instant.h"
 #include "sign/state.h"
 
 #define GREETING_ID "greeting"
@@ -19,11 +21,11 @@
 #define MAX_TTL_S (10.0 * 366 * SECONDS_PER_DAY)
 
 struct show_keys {
-	const char *id;
+	const char *id, *face;
 	int priority, repeat;
 	double ttl;
 	bool fallback;
-	json_t *schedule;
+	json_t *schedule, *start, *expires;
 };
 
 static const struct field show_fields[] = {
@@ -33,12 +35,11 @@ static const struct field show_fields[] = {
 	{FIELD(struct show_keys, ttl, FIELD_NUMBER), .min = 0.001, .max = MAX_TTL_S},
 	{FIELD(struct show_keys, fallback, FIELD_BOOL)},
 	{FIELD(struct show_keys, schedule, FIELD_ANY)},
+	{FIELD(struct show_keys, start, FIELD_ANY)},
+	{FIELD(struct show_keys, expires, FIELD_ANY)},
+	{FIELD(struct show_keys, face, FIELD_STRING)},
 	{0},
 };
-
-/* The keys of a show command that are not its content. */
-static const char *const own_keys[] = {"cmd",    "persist", "vars",     "id",       "priority",
-				       "repeat", "ttl",     "fallback", "schedule", NULL};
 
 static bool check_id(const char *id, struct error *error)
 {
@@ -51,17 +52,50 @@ static bool check_id(const char *id, struct error *error)
 	return true;
 }
 
-static bool read_keys(struct entry *entry, json_t *object, struct error *error)
+static void expire_by(struct entry *entry, int64_t wall_ns)
+{
+	if (wall_ns && (!entry->expires_wall_ns || wall_ns < entry->expires_wall_ns))
+		entry->expires_wall_ns = wall_ns;
+}
+
+static bool read_times(const struct sign *sign, struct entry *entry, const struct show_keys *keys,
+		       struct error *error)
+{
+	const struct calendar *calendar = &sign->calendar;
+	if ((keys->start &&
+	     !instant_read(keys->start, "start", calendar, &entry->start_wall_ns, error)) ||
+	    (keys->expires &&
+	     !instant_read(keys->expires, "expires", calendar, &entry->expires_wall_ns, error)))
+		return false;
+	if (keys->expires && entry->expires_wall_ns <= entry->start_wall_ns)
+		return error_set(
+			error, ERROR_BAD_VALUE,
+			"expires: is not after \"start\", so the message would never show");
+	if (keys->start && keys->ttl > 0)
+		expire_by(entry, entry->start_wall_ns + llround(keys->ttl * NS_PER_S));
+	/* Passes cannot be counted from 1970. */
+	entry->pinned =
+		keys->start || (sign->wall.shared && (!keys->repeat || entry->schedule.count));
+	return true;
+}
+
+static bool read_keys(const struct sign *sign, struct entry *entry, json_t *object,
+		      struct error *error)
 {
 	struct show_keys keys = {0};
 	if (!fields_read(show_fields, object, "", &keys, error))
 		return false;
-	if (!keys.id)
-		keys.id = keys.fallback ? "fallback" : "main";
-	if (!check_id(keys.id, error) ||
-	    !schedule_read(&entry->schedule, keys.schedule, false, error))
+	entry->lane = keys.face ? 1 + wall_find_face(&sign->wall, keys.face, error) : 0;
+	if ((keys.face && !entry->lane) || (keys.id && !check_id(keys.id, error)) ||
+	    !schedule_read(&entry->schedule, keys.schedule, false, error) ||
+	    !read_times(sign, entry, &keys, error))
 		return false;
-	snprintf(entry->id, sizeof(entry->id), "%s", keys.id);
+	if (keys.id)
+		snprintf(entry->id, sizeof(entry->id), "%s", keys.id);
+	else
+		snprintf(entry->id, sizeof(entry->id), "%s%s%s",
+			 keys.fallback ? "fallback" : "main", keys.face ? "-" : "",
+			 keys.face ? keys.face : "");
 	entry->rank = keys.priority + (keys.fallback ? FALLBACK_RANK : 0);
 	entry->repeat = keys.repeat;
 	entry->keys = json_deep_copy(object);
@@ -78,7 +112,8 @@ static bool lay_out(struct sign *sign, struct entry *entry, json_t *content, str
 	if (old && strcmp(old->content, entry->content) == 0)
 		entry->message = message_ref(old->message);
 	else
-		entry->message = message_create(sign->options.renderer, content, own_keys, error);
+		entry->message = message_create(sign->options.renderer, content,
+						command_playlist_keys, error);
 	return entry->message != NULL;
 }
 
@@ -110,7 +145,7 @@ static struct entry *prepare(struct sign *sign, json_t *keys, json_t *content, j
 	struct entry *entry = alloc_zeroed(1, sizeof(*entry));
 	entry->content = shelf_spell(content);
 	entry->content_bytes = strlen(entry->content);
-	if (!read_keys(entry, keys, error) || !lay_out(sign, entry, content, error))
+	if (!read_keys(sign, entry, keys, error) || !lay_out(sign, entry, content, error))
 		goto err_free_entry;
 	entry->memory_bytes = message_memory_bytes(entry->message) + 2 * entry->content_bytes +
 			      entry->schedule.count * WINDOW_BYTES;
@@ -136,8 +171,9 @@ static void insert(struct sign *sign, struct entry *entry)
 {
 	double ttl_s = json_number_value(json_object_get(entry->keys, "ttl"));
 	pthread_mutex_lock(&sign->lock);
-	entry->expires_ns =
-		ttl_s > 0 ? sign->playlist.time_ns + llround(ttl_s * NS_PER_S) : TIME_NEVER;
+	entry->expires_ns = ttl_s > 0 && !entry->start_wall_ns
+				    ? sign->playlist.time_ns + llround(ttl_s * NS_PER_S)
+				    : TIME_NEVER;
 	playlist_put(&sign->playlist, entry);
 	if (strcmp(entry->id, GREETING_ID) == 0)
 		sign->greeting = false;
@@ -149,6 +185,21 @@ static void mark_used(struct sign *sign, const struct request *request)
 {
 	sign->used = true;
 	sign->shelf.used |= request->persist;
+}
+
+static void comment_on_times(const struct sign *sign, const struct entry *entry,
+			     struct request *request)
+{
+	const struct calendar *calendar = &sign->calendar;
+	if (!calendar->known && entry->schedule.count)
+		json_object_set_new(request->reply, "note", json_string(NOTE_TIME_UNKNOWN));
+	else if (!calendar->known && (entry->start_wall_ns || entry->expires_wall_ns))
+		json_object_set_new(request->reply, "note",
+				    json_string("the sign's clock is not set; \"start\" and "
+						"\"expires\" wait until it is"));
+	else if (entry->expires_wall_ns &&
+		 entry->expires_wall_ns <= request->now_ns + calendar->offset_ns)
+		json_object_set_new(request->reply, "expired", json_true());
 }
 
 static bool show(struct sign *sign, struct request *request, json_t *keys, json_t *content,
@@ -170,8 +221,7 @@ static bool show(struct sign *sign, struct request *request, json_t *keys, json_
 	json_t *missing = message_missing_glyphs(entry->message);
 	if (missing)
 		json_object_set_new(request->reply, "missing_glyphs", missing);
-	if (entry->schedule.count && !sign->calendar.known)
-		json_object_set_new(request->reply, "note", json_string(NOTE_TIME_UNKNOWN));
+	comment_on_times(sign, entry, request);
 	vars_commit(sign, &vars);
 	insert(sign, entry);
 	mark_used(sign, request);
@@ -189,18 +239,18 @@ static bool show(struct sign *sign, struct request *request, json_t *keys, json_
 bool run_show(struct sign *sign, struct request *request, struct error *error)
 {
 	json_t *keys = json_object(), *common = json_object();
-	json_t *content = json_copy(request->command);
-	for (const char *const *key = own_keys; *key; key++) {
+	json_t *content = command_content(request->command);
+	for (const char *const *key = command_playlist_keys; *key; key++) {
 		json_t *value = json_object_get(request->command, *key);
 		if (value)
 			json_object_set(fields_find(show_fields, *key) ? keys : common, *key,
 					value);
-		json_object_del(content, *key);
 	}
 
 	static const struct field vars_field[] = {{.key = "vars", .type = FIELD_OBJECT}, {0}};
 	json_t *changes = NULL;
-	struct request rest = {.command = common, .reply = request->reply};
+	struct request rest = {
+		.command = common, .now_ns = request->now_ns, .reply = request->reply};
 	bool ok = request_read(&rest, vars_field, (void *)&changes, error) &&
 		  show(sign, &rest, keys, content, changes, error);
 	request->persist = rest.persist;
@@ -235,8 +285,20 @@ void show_restore(struct sign *sign, json_t *stored)
 		return;
 	}
 	entry->record = record->serial;
-	entry->expires_wall_ns = record->expires_ms * NS_PER_MS;
+	entry->has_stored_date = record->expires_ms != 0;
+	expire_by(entry, record->expires_ms * NS_PER_MS);
 	insert(sign, entry);
+}
+
+/* Each sign of a wall has its own name and address, so these must stay within its part. */
+static json_t *greeting_content(const struct wall *wall, const char *text)
+{
+	json_t *content = json_pack("{ss ss}", "text", text, "size", "fit");
+	if (wall->shared)
+		json_object_set_new(content, "box",
+				    json_pack("[iiii]", wall->faces[0].x, wall->faces[0].y,
+					      wall->face_width, wall->face_height));
+	return content;
 }
 
 void sign_greet(struct sign *sign, const char *text, const struct sign_time *time)
@@ -245,7 +307,7 @@ void sign_greet(struct sign *sign, const char *text, const struct sign_time *tim
 		return;
 	sign_catch_up(sign, time);
 	json_t *keys = json_pack("{ss}", "id", GREETING_ID);
-	json_t *content = message_content_from_text(text);
+	json_t *content = greeting_content(&sign->wall, text);
 	struct error error;
 	struct entry *entry = prepare(sign, keys, content, sign->vars, &error);
 	if (entry) {
@@ -278,7 +340,7 @@ static bool take_out(struct sign *sign, const struct request *request, const cha
 	return count > 0;
 }
 
-bool show_not_found(struct sign *sign, const char *id, struct error *error)
+bool show_not_found(struct sign *sign, const char *place, const char *id, struct error *error)
 {
 	struct suggestion suggestion = {.typed = id};
 	size_t count;
@@ -286,7 +348,7 @@ bool show_not_found(struct sign *sign, const char *id, struct error *error)
 	for (size_t i = 0; i < count; i++)
 		suggestion_offer(&suggestion, entries[i]->id);
 	free((void *)entries);
-	return error_set(error, ERROR_NOT_FOUND, "id: there is no message \"%s\"; %s", id,
+	return error_set(error, ERROR_NOT_FOUND, "%s: there is no message \"%s\"; %s", place, id,
 			 count ? suggestion_advice(&suggestion) : "the playlist is empty");
 }
 
@@ -302,7 +364,7 @@ bool run_remove(struct sign *sign, struct request *request, struct error *error)
 	if (!keys.id)
 		return error_set(error, ERROR_BAD_VALUE,
 				 "remove needs an \"id\"; \"clear\" removes every message");
-	return take_out(sign, request, keys.id) || show_not_found(sign, keys.id, error);
+	return take_out(sign, request, keys.id) || show_not_found(sign, "id", keys.id, error);
 }
 
 bool run_clear(struct sign *sign, struct request *request, struct error *error)

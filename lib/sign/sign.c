@@ -9,11 +9,6 @@
 #include "base/util.h"
 #include "sign/state.h"
 
-/* The two clocks are read one after the other, so their difference wavers. */
-#define CLOCK_STEP_NS NS_PER_MS
-/* A stored date of expiry that is out by less is not worth a write. */
-#define EXPIRY_SLACK_MS 1000
-
 static int utc_offset_s(void *renderer, int64_t wall_s)
 {
 	return renderer_utc_offset_s(renderer, wall_s);
@@ -23,6 +18,9 @@ struct sign *sign_create(const struct sign_options *options, const struct sign_t
 {
 	struct sign *sign = alloc_zeroed(1, sizeof(*sign));
 	sign->options = *options;
+	sign->wall = options->wall ? *options->wall : wall_of_panel(0, 0);
+	if (!wall_is_plain(&sign->wall))
+		canvas_init(&sign->picture, sign->wall.width, sign->wall.height);
 
 	/* The drawing thread may have a real-time priority. */
 	pthread_mutexattr_t attributes;
@@ -32,10 +30,12 @@ struct sign *sign_create(const struct sign_options *options, const struct sign_t
 		pthread_mutex_init(&sign->lock, NULL);
 	pthread_mutexattr_destroy(&attributes);
 
-	sign->calendar = (struct calendar){time->wall_known, time->wall_ns - time->now_ns,
-					   utc_offset_s, options->renderer};
+	sign->system = (struct clock_setting){time->wall_known, time->wall_ns - time->now_ns};
+	sign->calendar = (struct calendar){sign->system.known, sign->system.offset_ns, utc_offset_s,
+					   options->renderer};
 	sign->playlist = (struct playlist){.calendar = &sign->calendar,
 					   .time_ns = time->now_ns,
+					   .face_count = sign->wall.face_count,
 					   .schedules_ns = TIME_NEVER,
 					   .idle = true};
 	sign->brightness.value = options->brightness;
@@ -57,6 +57,7 @@ void sign_destroy(struct sign *sign)
 	dial_finish(&sign->brightness);
 	playlist_finish(&sign->playlist);
 	pthread_mutex_destroy(&sign->lock);
+	canvas_finish(&sign->picture);
 	free(sign);
 }
 
@@ -69,44 +70,13 @@ void sign_update_levels(struct sign *sign)
 	sign->levels_ns = MIN(dims_ns, switches_ns);
 }
 
-/* Under the lock. Returns when time alone may next change anything. */
-static int64_t advance(struct sign *sign, int64_t time_ns)
+int64_t sign_advance(struct sign *sign, int64_t time_ns)
 {
 	playlist_advance(&sign->playlist, time_ns);
 	if (sign->playlist.time_ns >= sign->levels_ns)
 		sign_update_levels(sign);
 	int64_t next_ns = playlist_next_ns(&sign->playlist);
 	return MIN(next_ns, sign->levels_ns);
-}
-
-/* A ttl runs on the monotonic clock, so a step of the wall clock moves its stored date. */
-static void redate_records(struct sign *sign)
-{
-	for (struct entry *entry = sign->playlist.first; entry; entry = entry->next) {
-		if (!entry->record || entry->expires_ns == TIME_NEVER || entry->expires_wall_ns)
-			continue;
-		struct record *record = shelf_find(&sign->shelf, entry->id);
-		int64_t expires_ms = (entry->expires_ns + sign->calendar.offset_ns) / NS_PER_MS;
-		if (record && llabs(record->expires_ms - expires_ms) > EXPIRY_SLACK_MS) {
-			record->expires_ms = expires_ms;
-			sign->shelf.revision++;
-		}
-	}
-}
-
-static void follow_clock(struct sign *sign, const struct sign_time *time)
-{
-	int64_t offset_ns = time->wall_ns - time->now_ns;
-	if (time->wall_known == sign->calendar.known &&
-	    llabs(offset_ns - sign->calendar.offset_ns) <= CLOCK_STEP_NS)
-		return;
-	sign->calendar.known = time->wall_known;
-	sign->calendar.offset_ns = offset_ns;
-	sign->clock_changed = true;
-	playlist_review(&sign->playlist);
-	sign_update_levels(sign);
-	if (time->wall_known)
-		redate_records(sign);
 }
 
 static void bury(struct sign *sign, struct entry *gone)
@@ -133,13 +103,13 @@ static void catch_up(struct sign *sign, const struct sign_time *time, struct new
 {
 	struct playlist *playlist = &sign->playlist;
 	pthread_mutex_lock(&sign->lock);
-	advance(sign, time->now_ns);
-	follow_clock(sign, time);
+	sign_advance(sign, time->now_ns);
+	clock_follow(sign, time);
 	struct entry *gone = playlist->gone;
 	playlist->gone = NULL;
 	if (news) {
 		*news = (struct news){playlist->events, playlist->event_count, sign->levels,
-				      advance(sign, time->now_ns)};
+				      sign_advance(sign, time->now_ns)};
 		playlist->events = NULL;
 		playlist->event_count = playlist->event_capacity = 0;
 	}
@@ -169,10 +139,11 @@ static void deliver(struct sign *sign, json_t *event)
 
 int64_t sign_tick(struct sign *sign, const struct sign_time *time, bool *redraw)
 {
+	vars_measure(sign);
 	struct news news;
 	catch_up(sign, time, &news);
-	*redraw = sign->clock_changed;
-	sign->clock_changed = false;
+	*redraw = sign->redraw;
+	sign->redraw = false;
 
 	struct levels before = sign->announced;
 	sign->announced = news.levels;
@@ -187,47 +158,14 @@ int64_t sign_tick(struct sign *sign, const struct sign_time *time, bool *redraw)
 					report_number(news.levels.percent)));
 	if (news.levels.on != before.on)
 		deliver(sign, json_pack("{ss sb}", "event", "power", "on", news.levels.on));
-	return news.next_ns;
-}
-
-struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline_ns,
-			    struct canvas *canvas)
-{
-	struct moment moment = {.deadline_ns = deadline_ns};
-	struct message *message = NULL;
-
-	pthread_mutex_lock(&sign->lock);
-	struct sign_frame frame = {.next_ns = advance(sign, show_ns)};
-	frame.brightness = sign->levels.on ? sign->levels.percent : 0;
-	int64_t time_ns = sign->playlist.time_ns;
-	if (sign->levels.on && sign->playlist.showing) {
-		message = message_ref(sign->playlist.showing->message);
-		playlist_moment(&sign->playlist, &moment);
-		moment.wall_ns = time_ns + sign->calendar.offset_ns;
-		moment.wall_known = sign->calendar.known;
-		moment.vars = share_take(sign->vars);
-		/* By the id alone, so that signs with the same playlist draw the same. */
-		for (const char *id = sign->playlist.showing->id; *id; id++)
-			moment.seed = mix_bits(moment.seed + (unsigned char)*id);
-	}
-	pthread_mutex_unlock(&sign->lock);
-
-	if (!message) {
-		canvas_fill(canvas, 0);
-		return frame;
-	}
-	int64_t hold_ns = message_draw(message, &moment, canvas);
-	if (hold_ns != TIME_NEVER && hold_ns < frame.next_ns - time_ns)
-		frame.next_ns = time_ns + hold_ns;
-	message_unref(message);
-	share_drop(moment.vars);
-	return frame;
+	return sign->measuring ? time->now_ns + 1 : news.next_ns;
 }
 
 int64_t sign_pass_ns(struct sign *sign)
 {
 	pthread_mutex_lock(&sign->lock);
-	int64_t pass_ns = sign->playlist.showing ? sign->playlist.showing->pass_ns : TIME_NEVER;
+	const struct entry *showing = playlist_showing(&sign->playlist, 0);
+	int64_t pass_ns = showing ? showing->pass_ns : TIME_NEVER;
 	pthread_mutex_unlock(&sign->lock);
 	return pass_ns;
 }
@@ -246,6 +184,7 @@ void sign_restore(struct sign *sign, json_t *state, const struct sign_time *time
 {
 	sign_catch_up(sign, time);
 	sign->used = sign->shelf.used = json_is_true(json_object_get(state, "used"));
+	clock_restore(sign, json_object_get(state, "clock"));
 	dials_restore(sign, json_object_get(state, "brightness"), json_object_get(state, "power"));
 
 	struct vars_change vars;

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "render/message.h"
+#include "wall/wall.h"
 
 struct sign;
 
@@ -27,6 +28,9 @@ struct sign_options {
 	void (*on_event)(void *user, json_t *event);
 	void *user;
 	const struct notes *notes;
+	/* For a wall or several faces. The renderer must then have the wall's size. */
+	const struct wall *wall;
+	const char *boot_id; /* differs each time that the machine starts */
 };
 
 struct sign *sign_create(const struct sign_options *options, const struct sign_time *time);
@@ -43,8 +47,8 @@ struct sign_result {
 };
 
 /*
- * Runs show, remove, clear, set, brightness, power, list or status (the sign's share, to which the
- * caller may add). `command` is not changed. On failure, nothing has changed either.
+ * Runs one of the commands of docs/commands.md; to `status` the caller may add. `command` is not
+ * changed. On failure, nothing has changed either.
  */
 bool sign_run(struct sign *sign, json_t *command, const struct sign_time *time,
 	      struct sign_result *result, struct error *error);
@@ -61,7 +65,7 @@ struct sign_frame {
 	double brightness; /* percent; 0 while the power is off, when the canvas is black too */
 };
 
-/* Paints `canvas` for the monotonic time `show_ns`. `deadline_ns` is as in struct moment. */
+/* Paints the panel for the monotonic time `show_ns`. `deadline_ns` is as in struct moment. */
 struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline_ns,
 			    struct canvas *canvas);
 

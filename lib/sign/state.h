@@ -26,8 +26,16 @@ struct levels {
 	bool on;
 };
 
+/* A wall clock, by its distance from the monotonic one. */
+struct clock_setting {
+	bool known;
+	int64_t offset_ns;
+};
+
 struct sign {
 	struct sign_options options;
+	struct wall wall;      /* of an ordinary sign, without its size */
+	struct canvas picture; /* the drawing thread's, of the whole wall */
 
 	/*
 	 * Guards the next group. Only the commands' thread writes `calendar`, the dials and `vars`
@@ -43,15 +51,19 @@ struct sign {
 
 	struct shelf shelf;
 	struct levels announced;
-	bool clock_changed; /* since the last tick */
-	bool used;          /* as on the shelf, but counting what was not stored */
-	bool greeting;      /* it is in the playlist */
+	struct clock_setting system, own; /* the calendar follows `own` while that is known */
+	size_t measure_from;              /* the index at which vars_measure() goes on */
+	bool measuring;                   /* some entries may be unmeasured */
+	bool redraw;                      /* for the next tick to report */
+	bool used;                        /* as on the shelf, but counting what was not stored */
+	bool greeting;                    /* it is in the playlist */
 };
 
 /* One command on its way. */
 struct request {
 	json_t *command;
 	bool persist;
+	int64_t now_ns;
 	json_t *reply;
 };
 
@@ -66,6 +78,19 @@ void sign_catch_up(struct sign *sign, const struct sign_time *time);
 struct entry **sign_entries(struct sign *sign, size_t *count);
 /* Under the lock, after a change to a dial or the calendar. */
 void sign_update_levels(struct sign *sign);
+/* Under the lock. Returns when time alone may next change anything. */
+int64_t sign_advance(struct sign *sign, int64_t time_ns);
+
+/* own_clock.c */
+
+command_handler run_clock;
+/* Under the lock. Takes in the system's clock. */
+void clock_follow(struct sign *sign, const struct sign_time *time);
+void clock_restore(struct sign *sign, json_t *stored);
+
+/* order.c */
+
+command_handler run_order;
 
 /* run.c */
 
@@ -77,7 +102,7 @@ bool request_read(struct request *request, const struct field *fields, void *tar
 
 command_handler run_show, run_remove, run_clear;
 /* Fails with ERROR_NOT_FOUND and the nearest id. */
-bool show_not_found(struct sign *sign, const char *id, struct error *error);
+bool show_not_found(struct sign *sign, const char *place, const char *id, struct error *error);
 /* Puts one item of the stored "messages" on the shelf and, if it loads, in the playlist. */
 void show_restore(struct sign *sign, json_t *stored);
 
@@ -95,6 +120,8 @@ bool vars_prepare(struct sign *sign, json_t *changes, bool persist, struct vars_
 /* Both release the change. */
 void vars_commit(struct sign *sign, struct vars_change *change);
 void vars_abandon(struct vars_change *change);
+/* Learns the new length of a few more passes, while `measuring`. */
+void vars_measure(struct sign *sign);
 
 /* dial.c */
 

@@ -5,12 +5,17 @@
 
 #include "base/alloc.h"
 #include "base/share.h"
+#include "base/util.h"
 #include "sign/state.h"
 
 #define MAX_VARS 1000
 #define MAX_NAME_BYTES 64
 #define MAX_VALUE_BYTES 16384
 #define MAX_TOTAL_BYTES ((size_t)1 << 20)
+/* The work of one tick, where a message that shows no variable costs 1. */
+#define MEASURE_BUDGET 256
+#define LAYOUT_COST 16
+#define BYTES_PER_COST 512
 
 static bool change_one(json_t *vars, const char *name, json_t *value, struct error *error)
 {
@@ -93,25 +98,69 @@ void vars_abandon(struct vars_change *change)
 	*change = (struct vars_change){0};
 }
 
-/* Text of another length makes a pass of another length, which takes a layout to learn. */
+/* Adds an entry that needs it to the batch. Returns what that will cost. */
+static size_t take(json_t *vars, struct entry *entry, struct entry **batch, size_t *count)
+{
+	if (!entry || !entry->unmeasured)
+		return 0;
+	entry->unmeasured = false;
+	batch[(*count)++] = entry;
+	size_t bytes = message_vars_bytes(entry->message, vars);
+	return bytes ? LAYOUT_COST + bytes / BYTES_PER_COST : 1;
+}
+
+/*
+ * Text of another length makes a pass of another length, which takes a layout to learn. A thousand
+ * of those would hold up the caller, so they are spread over ticks, those on the panel first.
+ */
+static void measure(struct sign *sign, json_t *vars)
+{
+	size_t count, taken = 0, cost = 0, seen = 0;
+	struct entry *batch[MEASURE_BUDGET + WALL_MAX_FACES];
+	pthread_mutex_lock(&sign->lock);
+	struct entry **entries = playlist_entries(&sign->playlist, &count);
+	for (int face = 0; face < sign->wall.face_count; face++)
+		cost += take(vars, playlist_showing(&sign->playlist, face), batch, &taken);
+	pthread_mutex_unlock(&sign->lock);
+	/* From where it stopped, so that a fast feed cannot starve the end of the list. */
+	for (; seen < count && cost < MEASURE_BUDGET; seen++)
+		cost += take(vars, entries[(sign->measure_from + seen) % count], batch, &taken);
+	sign->measure_from += seen;
+	sign->measuring = seen < count;
+	free((void *)entries);
+
+	int64_t passes_ns[LENGTH(batch)];
+	for (size_t i = 0; i < taken; i++)
+		passes_ns[i] = message_pass_ns(batch[i]->message, vars);
+
+	json_t *old = sign->vars;
+	pthread_mutex_lock(&sign->lock);
+	for (size_t i = 0; i < taken; i++) {
+		sign->redraw |= batch[i]->pinned && batch[i]->pass_ns != passes_ns[i];
+		entry_set_pass(batch[i], passes_ns[i]);
+	}
+	sign->vars = vars;
+	playlist_settle(&sign->playlist);
+	pthread_mutex_unlock(&sign->lock);
+	if (old != sign->vars)
+		share_drop(old);
+}
+
 static void put_in_force(struct sign *sign, json_t *vars)
 {
 	size_t count;
 	struct entry **entries = sign_entries(sign, &count);
-
-	int64_t *passes_ns = alloc_zeroed(count, sizeof(*passes_ns));
 	for (size_t i = 0; i < count; i++)
-		passes_ns[i] = message_pass_ns(entries[i]->message, vars);
-
-	pthread_mutex_lock(&sign->lock);
-	for (size_t i = 0; i < count; i++)
-		entry_set_pass(entries[i], passes_ns[i]);
-	json_t *old = sign->vars;
-	sign->vars = vars;
-	pthread_mutex_unlock(&sign->lock);
-	share_drop(old);
-	free(passes_ns);
+		entries[i]->unmeasured = true;
 	free((void *)entries);
+	sign->measuring = true;
+	measure(sign, vars);
+}
+
+void vars_measure(struct sign *sign)
+{
+	if (sign->measuring)
+		measure(sign, sign->vars);
 }
 
 void vars_commit(struct sign *sign, struct vars_change *change)

@@ -234,7 +234,11 @@ bool wall_from_status(struct wall *wall, json_t *status, struct error *error)
 	json_t *object = shared ? json_pack("{si si si si}", "width", width, "height", height, "x",
 					    x, "y", y)
 				: NULL;
-	bool ok = wall_read(wall, object, *name ? faces : NULL, panel_width, panel_height, error);
+	json_t *named = *name ? json_deep_copy(faces) : NULL;
+	for (size_t i = 0; i < json_array_size(named); i++)
+		json_object_del(json_array_get(named, i), "showing");
+	bool ok = wall_read(wall, object, named, panel_width, panel_height, error);
+	json_decref(named);
 	json_decref(object);
 	return ok;
 }

@@ -56,7 +56,7 @@ class Life(SignTest):
         sign = self.start({"name": "Hall", "panel": {"chain": 2, "parallel": 2}})
         greeting = sign.snapshot()
         self.assertTrue(greeting.lit())
-        sign.ask(f"Hall\n127.0.0.1\nport {sign.port}")
+        sign.ask({"text": f"Hall\n127.0.0.1\nport {sign.port}", "size": "fit"})
         self.assertEqual(sign.snapshot(), greeting)
 
     def test_the_address_is_shown_when_the_network_comes(self):
@@ -70,7 +70,8 @@ class Life(SignTest):
         sign.start(wrapper=["unshare", "--net"])
 
         def shows(text):
-            return picture_of(line.ask({"cmd": "snapshot"})) == render(text, "--led-chain=2")
+            expected = render({"text": text, "size": "fit"}, "--led-chain=2")
+            return picture_of(line.ask({"cmd": "snapshot"})) == expected
         self.assertTrue(shows("test\nno network"))
         subprocess.run(["nsenter", "--net", "--target", str(sign.process.pid), "ip", "-batch", "-"],
                        check=True, input=b"link add lan type veth peer name far\nlink set far up\n"

@@ -1,4 +1,5 @@
 unit_tests += {
+  'sign/clock': {'sources': files('rig.c', 'test_clock.c')},
   'sign/commands': {'sources': files('rig.c', 'test_commands.c')},
   'sign/playlist': {'sources': files('rig.c', 'test_playlist.c'), 'threaded': true},
   'sign/saver': {'sources': files('../../daemon/saver.c', 'rig.c', 'test_saver.c'), 'threaded': true},

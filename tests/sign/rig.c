@@ -56,7 +56,9 @@ void rig_restore(struct rig *rig, json_t *state)
 				       .other_commands = others,
 				       .on_event = log_event,
 				       .user = rig,
-				       .notes = &rig->notes};
+				       .notes = &rig->notes,
+				       .wall = &rig->wall,
+				       .boot_id = rig->boot_id};
 	rig->sign = sign_create(&options, &rig->time);
 	if (state)
 		sign_restore(rig->sign, state, &rig->time);
@@ -75,31 +77,45 @@ void rig_restart(struct rig *rig, double off_s)
 	json_decref(state);
 }
 
-int rig_setup(void **state)
+struct rig *rig_create(int width, int height, int64_t cycle_ns, const char *settings)
 {
 	struct rig *rig = alloc_zeroed(1, sizeof(*rig));
-	*state = rig;
-	json_t *settings = rig_json("{'time_zone':'Europe/Berlin'}");
+	json_t *root = rig_json(settings), *text = rig_json("{'time_zone':'Europe/Berlin'}");
 	struct error error;
-	rig->renderer = renderer_create(64, 32, 0, settings, &error);
-	json_decref(settings);
+	if (wall_read(&rig->wall, json_object_get(root, "wall"), json_object_get(root, "faces"),
+		      width, height, &error))
+		rig->renderer = renderer_create(rig->wall.width, rig->wall.height,
+						wall_tick_ns(&rig->wall, cycle_ns), text, &error);
+	json_decref(text);
+	json_decref(root);
 	if (!rig->renderer)
 		fail_msg("%s", error.text);
-	canvas_init(&rig->canvas, 64, 32);
+	canvas_init(&rig->canvas, width, height);
 	rig->notes = (struct notes){log_note, rig};
+	rig->boot_id = "first";
 	rig->time = (struct sign_time){0, read_utc_ns("2026-01-05 11:00:00"), true};
 	rig_restore(rig, NULL);
-	return 0;
+	return rig;
 }
 
-int rig_teardown(void **state)
+void rig_destroy(struct rig *rig)
 {
-	struct rig *rig = *state;
 	json_decref(rig->result.reply);
 	canvas_finish(&rig->canvas);
 	sign_destroy(rig->sign);
 	renderer_destroy(rig->renderer);
 	free(rig);
+}
+
+int rig_setup(void **state)
+{
+	*state = rig_create(64, 32, 0, "{}");
+	return 0;
+}
+
+int rig_teardown(void **state)
+{
+	rig_destroy(*state);
 	return 0;
 }
 
@@ -136,7 +152,7 @@ void rig_refuse(struct rig *rig, const char *command, enum error_code code, cons
 	assert_int_equal(error.code, code);
 }
 
-static void wait_ns(struct rig *rig, int64_t duration_ns)
+void rig_wait_ns(struct rig *rig, int64_t duration_ns)
 {
 	assert_true(duration_ns >= 0);
 	while (duration_ns > 0) {
@@ -151,12 +167,12 @@ static void wait_ns(struct rig *rig, int64_t duration_ns)
 
 void rig_wait(struct rig *rig, double seconds)
 {
-	wait_ns(rig, llround(seconds * NS_PER_S));
+	rig_wait_ns(rig, llround(seconds * NS_PER_S));
 }
 
 void rig_wait_until(struct rig *rig, const char *utc, int plus_s)
 {
-	wait_ns(rig, read_utc_ns(utc) + plus_s * NS_PER_S - rig->time.wall_ns);
+	rig_wait_ns(rig, read_utc_ns(utc) + plus_s * NS_PER_S - rig->time.wall_ns);
 }
 
 void rig_set_clock(struct rig *rig, const char *utc)

@@ -8,6 +8,8 @@
 
 struct rig {
 	struct renderer *renderer;
+	struct wall wall;
+	const char *boot_id;
 	struct sign *sign;
 	struct sign_time time;
 	int64_t tick_ns; /* as sign_tick() last asked */
@@ -18,7 +20,11 @@ struct rig {
 	char events[4096], noted[2048];
 };
 
-/* For cmocka. The date is Monday, 5 January 2026, at noon. */
+/* `settings` may have "wall" and "faces". The sign's cycle is `cycle_ns`. */
+struct rig *rig_create(int width, int height, int64_t cycle_ns, const char *settings);
+void rig_destroy(struct rig *rig);
+
+/* For cmocka: 64x32. The date is Monday, 5 January 2026, at noon. */
 int rig_setup(void **state);
 int rig_teardown(void **state);
 #define rig_test(name) cmocka_unit_test_setup_teardown(name, rig_setup, rig_teardown)
@@ -29,6 +35,7 @@ __attribute__((format(printf, 2, 3))) json_t *rig_run(struct rig *rig, const cha
 void rig_refuse(struct rig *rig, const char *command, enum error_code code, const char *part);
 
 /* Ticks when the sign asks for it, as the daemon does. */
+void rig_wait_ns(struct rig *rig, int64_t duration_ns);
 void rig_wait(struct rig *rig, double seconds);
 /* Times are UTC, as "2026-01-05 11:00:00". */
 void rig_wait_until(struct rig *rig, const char *utc, int plus_s);

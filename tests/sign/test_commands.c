@@ -130,6 +130,30 @@ static void equal_commands_save_equal_text(void **state)
 	free(before);
 }
 
+static void the_greeting_is_one_page(void **state)
+{
+	struct rig *rig = *state;
+	sign_greet(rig->sign, "raspberrypi\n192.168.100.207", &rig->time);
+	assert_true(rig_lit_pixels(rig) > 0);
+	assert_int_equal(rig_draw(rig).next_ns, TIME_NEVER);
+}
+
+static void a_listed_message_can_be_sent_again(void **state)
+{
+	static const char *const commands[] = {
+		"{'id':'a','priority':2,'expires':'2030-01-01','pages':[{'text':'x','hold':2}]}",
+		"{'id':'b','persist':false,'text':'y'}",
+	};
+	struct rig *rig = *state;
+	for (size_t i = 0; i < LENGTH(commands); i++)
+		rig_run(rig, "%s", commands[i]);
+	json_t *messages = json_object_get(rig_run(rig, "{'cmd':'list','full':true}"), "messages");
+	for (size_t i = 0; i < LENGTH(commands); i++)
+		expect_json(json_object_get(json_array_get(messages, i), "command"), commands[i]);
+	expect_json(rig_listed(rig, "a", "command"), commands[0]);
+	expect_json(rig_listed(rig, "b", "content"), "{'text':'y'}");
+}
+
 static void the_greeting_is_for_a_new_sign(void **state)
 {
 	struct rig *rig = *state;
@@ -286,6 +310,8 @@ int main(void)
 		rig_test(missing_glyphs_are_named),
 		rig_test(what_does_not_persist_leaves_the_disk_alone),
 		rig_test(equal_commands_save_equal_text),
+		rig_test(the_greeting_is_one_page),
+		rig_test(a_listed_message_can_be_sent_again),
 		rig_test(the_greeting_is_for_a_new_sign),
 		rig_test(a_stored_message_that_fails_is_kept),
 		rig_test(counts_are_limited),

@@ -1,0 +1,1 @@
+unit_tests += {'wall/wall': {'sources': files('test_wall.c')}}
