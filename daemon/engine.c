@@ -117,8 +117,9 @@ static bool open_sign(struct engine *engine, struct error *error)
 {
 	const struct settings *settings = engine->settings;
 	engine->renderer =
-		renderer_create(settings->panel.width, settings->panel.height,
-				display_cycle_ns(engine->display), settings->text, error);
+		renderer_create(settings->wall.width, settings->wall.height,
+				wall_tick_ns(&settings->wall, display_cycle_ns(engine->display)),
+				settings->text, error);
 	if (!engine->renderer)
 		return settings_locate(settings, error);
 	struct sign_options options = {
@@ -128,6 +129,8 @@ static bool open_sign(struct engine *engine, struct error *error)
 		.on_event = engine->hooks.on_event,
 		.user = engine->hooks.user,
 		.notes = &log_notes,
+		.wall = &settings->wall,
+		.boot_id = engine->walltime.boot_id,
 	};
 	struct sign_time time = walltime_now(&engine->walltime);
 	engine->sign = sign_create(&options, &time);
