@@ -2,13 +2,8 @@ test_deps = [hub75_dep, dependency('cmocka'), declare_dependency(include_directo
 
 # Each folder adds entries of 'folder/name': {'sources': files, 'threaded': bool (optional)}.
 unit_tests = {}
-<<<<<<< Updated upstream
 foreach folder : ['base', 'image', 'picture', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
-                  'render', 'sign', 'protocol', 'settings']
-=======
-foreach folder : ['base', 'image', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
                   'render', 'wall', 'sign', 'protocol', 'settings']
->>>>>>> Stashed changes
   subdir(folder)
 endforeach
 
