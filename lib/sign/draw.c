@@ -8,6 +8,7 @@
 struct drawing {
 	struct message *message; /* a reference, or NULL */
 	struct moment moment;
+	int64_t clear_ns;
 	unsigned faces; /* a bit for each */
 };
 
@@ -23,17 +24,34 @@ static void plan(struct sign *sign, int64_t deadline_ns, struct drawing *drawing
 		if (drawing->message)
 			continue;
 		drawing->message = message_ref(entry->message);
+		drawing->clear_ns = -1;
 		drawing->moment = (struct moment){
 			.wall_ns = sign->playlist.time_ns + sign->calendar.offset_ns,
 			.wall_known = sign->calendar.known,
 			.vars = share_take(sign->vars),
 			.deadline_ns = deadline_ns,
+			.clear_ns = &drawing->clear_ns,
 		};
 		playlist_moment(&sign->playlist, entry, &drawing->moment);
 		/* By the id alone, so that signs with the same playlist draw the same. */
 		for (const char *id = entry->id; *id; id++)
 			drawing->moment.seed = mix_bits(drawing->moment.seed + (unsigned char)*id);
 	}
+}
+
+/* Tells the playlist when a lone ticker could give way. Returns when that next acts. */
+static int64_t note_ticker(struct sign *sign, int lane, const struct drawing *drawing)
+{
+	const struct moment *moment = &drawing->moment;
+	pthread_mutex_lock(&sign->lock);
+	struct entry *entry = sign->playlist.lanes[lane].showing;
+	if (entry && entry->message == drawing->message && !entry->repeat &&
+	    entry->progress.shown_ns >= moment->elapsed_ns)
+		entry->progress.clear_ns =
+			drawing->clear_ns < 0 ? 0 : moment->elapsed_ns + MAX(drawing->clear_ns, 1);
+	int64_t next_ns = moment->closing ? playlist_next_ns(&sign->playlist) : TIME_NEVER;
+	pthread_mutex_unlock(&sign->lock);
+	return next_ns;
 }
 
 /* Returns how long the picture holds. */
@@ -70,6 +88,10 @@ struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline
 		int64_t hold_ns = paint(sign, drawing, canvas);
 		if (hold_ns != TIME_NEVER && hold_ns < frame.next_ns - time_ns)
 			frame.next_ns = time_ns + hold_ns;
+		if (drawing->moment.alone && !drawing->moment.by_clock) {
+			int64_t next_ns = note_ticker(sign, lane, drawing);
+			frame.next_ns = MIN(frame.next_ns, next_ns);
+		}
 		message_unref(drawing->message);
 		share_drop(drawing->moment.vars);
 	}

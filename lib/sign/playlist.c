@@ -412,6 +412,8 @@ void playlist_moment(const struct playlist *playlist, const struct entry *entry,
 	/* A page that has stood for several passes must not enter again because a rival came. */
 	moment->alone =
 		!entry->repeat && (!lane->rivals || progress->turn_passes > 0 || progress->closing);
+	moment->closing = progress->closing;
+	moment->by_clock = lane->by_clock;
 	moment->elapsed_ns = moment->alone
 				     ? progress->shown_ns
 				     : progress->turn_passes * entry->pass_ns + progress->offset_ns;

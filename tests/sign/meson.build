@@ -5,4 +5,5 @@ unit_tests += {
   'sign/saver': {'sources': files('../../daemon/saver.c', 'rig.c', 'test_saver.c'), 'threaded': true},
   'sign/schedule': {'sources': files('rig.c', 'test_schedule.c')},
   'sign/store': {'sources': files('rig.c', 'test_store.c')},
+  'sign/walls': {'sources': files('rig.c', 'test_walls.c')},
 }

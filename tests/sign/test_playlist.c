@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 
 #define TICKER "'text':'A line that is far too long for the panel','scroll':'left'"
 
@@ -239,6 +240,91 @@ static void commands_run_while_another_thread_draws_ahead(void **state)
 		json_array_size(json_object_get(rig_run(rig, "{'cmd':'list'}"), "messages")), 1);
 }
 
+static void a_looping_ticker_runs_out_before_it_gives_way(void **state)
+{
+	static const int gaps[] = {0, 7, 64, 300};
+	struct rig *rig = *state;
+	uint64_t seed = 0;
+	for (int round = 0; round < 24; round++) {
+		rig_run(rig, "{'cmd':'clear'}");
+		rig_run(rig,
+			"{'id':'news','spans':[{'text':'Long enough "
+			"'},{'var':'v'}],'scroll':'left','speed':100,'gap':%d,'vars':{'v':'1'}}",
+			gaps[round % LENGTH(gaps)]);
+		rig_wait(rig, random_below(&seed, 30));
+		rig_draw(rig);
+		rig_run(rig, "{'cmd':'set','vars':{'v':'%d'}}", random_below(&seed, 100000));
+		rig_wait(rig, random_below(&seed, 500) / 100.0);
+		uint64_t picture = rig_picture(rig);
+		double longest_s = pass_s(rig), waited_s = 0, dark_s = 0;
+		rig_run(rig, "{'id':'other','text':'Hi'}");
+		assert_int_equal(rig_picture(rig), picture);
+
+		/* In its last frame, all but the column at the edge has left. */
+		int inside = 0;
+		for (; strcmp(rig_showing(rig), "news") == 0; waited_s += 0.01) {
+			inside = rig_lit_pixels(rig);
+			dark_s = inside ? 0 : dark_s + 0.01;
+			for (int y = 0; y < 32; y++)
+				inside -= rig->canvas.pixels[(size_t)y * 64] != 0;
+			rig_wait(rig, 0.01);
+		}
+		assert_int_equal(inside, 0);
+		assert_true(waited_s <= longest_s + 0.02);
+		assert_true(dark_s < 0.1);
+		assert_showing(rig, "other");
+	}
+}
+
+static void a_ticker_whose_rival_left_starts_anew(void **state)
+{
+	struct rig *rig = *state;
+	rig_run(rig, "{'id':'news'," TICKER ",'gap':5}");
+	rig_wait(rig, 100);
+	rig_draw(rig);
+	rig_run(rig, "{'id':'other','text':'Hi','ttl':0.01}");
+	rig_wait(rig, pass_s(rig) * 1.5);
+	assert_events(rig, "started news, expired other, started news");
+	assert_true(rig_lit_pixels(rig) > 0);
+}
+
+static void the_order_can_be_changed(void **state)
+{
+	struct rig *rig = *state;
+	for (const char *id = "abcd"; *id; id++)
+		rig_run(rig, "{'id':'%c','text':'%c','hold':1}", *id, *id);
+	rig_refuse(rig, "{'cmd':'order'}", ERROR_BAD_VALUE, "needs \"ids\"");
+	rig_refuse(rig, "{'cmd':'order','ids':['d','x']}", ERROR_NOT_FOUND, "ids[1]: there is no");
+	rig_refuse(rig, "{'cmd':'order','ids':['d','d']}", ERROR_BAD_VALUE, "named twice");
+	rig_refuse(rig, "{'cmd':'order','ids':['d',4]}", ERROR_BAD_VALUE, "ids[1]: expected");
+	rig_run(rig, "{'cmd':'order','ids':['c','a','d']}");
+	rig_wait(rig, 3);
+	assert_events(rig, "started a, started d, started b, started c");
+	rig_run(rig, "{'cmd':'order','ids':['b'],'persist':false}");
+	rig_restart(rig, 0);
+	rig_wait(rig, 4);
+	assert_events(rig, "started a, started d, started b, started c");
+}
+
+static void a_variable_of_many_messages_is_laid_out_over_ticks(void **state)
+{
+	struct rig *rig = *state;
+	for (int i = 0; i < 100; i++)
+		rig_run(rig, "{'id':'m%d','spans':[{'var':'v'}],'scroll':'left'}", i);
+	rig_run(rig, "{'cmd':'set','vars':{'v':'Some words that take their time'}}");
+	double first_s = pass_s(rig);
+	assert_int_equal(rig->tick_ns, rig->time.now_ns + 1);
+	assert_true(json_number_value(rig_listed(rig, "m99", "pass_s")) < first_s - 1);
+	rig_wait(rig, 0.001);
+	assert_true(rig->tick_ns > rig->time.now_ns + NS_PER_S);
+	for (int i = 0; i < 100; i++) {
+		char id[16];
+		snprintf(id, sizeof(id), "m%d", i);
+		assert_float_equal(json_number_value(rig_listed(rig, id, "pass_s")), first_s,
+				   0.001);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -252,6 +338,10 @@ int main(void)
 		rig_test(resending_and_setting_keep_a_scroll_going),
 		rig_test(a_live_feed_leaves_others_their_turn),
 		rig_test(a_page_does_not_enter_again_for_a_rival),
+		rig_test(a_looping_ticker_runs_out_before_it_gives_way),
+		rig_test(a_ticker_whose_rival_left_starts_anew),
+		rig_test(the_order_can_be_changed),
+		rig_test(a_variable_of_many_messages_is_laid_out_over_ticks),
 		rig_test(one_leap_equals_many_steps),
 		rig_test(commands_run_while_another_thread_draws_ahead),
 	};
