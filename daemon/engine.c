@@ -210,6 +210,11 @@ const char *engine_name(const struct engine *engine)
 	return engine->name;
 }
 
+const char *engine_state_dir(const struct engine *engine)
+{
+	return engine->state_dir;
+}
+
 void engine_greet(struct engine *engine, const char *text)
 {
 	struct sign_time time = walltime_now(&engine->walltime);
@@ -236,8 +241,10 @@ bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 	struct sign_time time = walltime_now(&engine->walltime);
 	if (!sign_run(engine->sign, command, &time, result, error))
 		return false;
-	if (result->redraw)
+	if (result->redraw) {
 		wake(engine, arrival_ns);
+		engine->hooks.on_change(engine->hooks.user, command);
+	}
 	tick(engine);
 	if (strcmp(command_name(command), "status") == 0)
 		add_status(engine, result->reply);

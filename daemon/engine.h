@@ -16,6 +16,7 @@ struct engine_hooks {
 	void (*on_status)(void *user, json_t *status);             /* to add to it */
 	void (*on_failure)(void *user, const struct error *error); /* the panel is dark */
 	void *user;
+	void (*on_change)(void *user, const json_t *command); /* by any transport */
 };
 
 /* Restores the saved state. `settings` must outlive the engine. `trace_path` may be NULL. */
@@ -29,6 +30,7 @@ bool engine_close(struct engine *engine, struct error *error);
 
 struct display *engine_display(const struct engine *engine);
 const char *engine_name(const struct engine *engine);
+const char *engine_state_dir(const struct engine *engine);
 /* As sign_greet(). */
 void engine_greet(struct engine *engine, const char *text);
 

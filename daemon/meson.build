@@ -1,4 +1,5 @@
 subdir('display')
+subdir('mqtt')
 
 systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
@@ -7,6 +8,7 @@ hub75d = executable('hub75d',
     'engine.c', 'gate.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
     'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
   ),
+  mqtt_sources,
   c_args: [strict_args, '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int())],
   dependencies: [hub75_dep, display_dep, systemd_dep, dependency('libevent_core')],
   install: true,

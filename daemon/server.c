@@ -8,6 +8,7 @@
 #include "base/util.h"
 #include "greeting.h"
 #include "log.h"
+#include "mqtt/mqtt.h"
 #include "preview.h"
 #include "serial.h"
 #include "service.h"
@@ -28,6 +29,7 @@ struct server {
 	struct tcp *tcp;
 	struct engine *engine;
 	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
+	struct mqtt *mqtt;
 	struct greeting *greeting;
 	struct preview *preview;
 	struct watchdog watchdog;
@@ -54,12 +56,20 @@ static void on_event(void *user, json_t *event)
 {
 	struct server *server = user;
 	streams_tell(&server->streams, event);
+	mqtt_tell(server->mqtt, event);
+}
+
+static void on_change(void *user, const json_t *command)
+{
+	struct server *server = user;
+	mqtt_note_change(server->mqtt, command);
 }
 
 static void on_progress(void *user)
 {
 	struct server *server = user;
 	streams_resume(&server->streams);
+	mqtt_resume(server->mqtt);
 }
 
 static void on_frame(void *user)
@@ -77,6 +87,7 @@ static void on_status(void *user, json_t *status)
 		json_array_append_new(ports, serial_status(server->serial[i]));
 	json_object_set_new(status, "tcp", tcp_status(server->tcp));
 	json_object_set_new(status, "serial", ports);
+	mqtt_add_status(server->mqtt, status);
 }
 
 static void catch_signals(struct server *server)
@@ -122,7 +133,7 @@ static void announce(const struct server *server)
 	const struct endpoint *address;
 	for (size_t i = 0; (address = tcp_address(server->tcp, i)); i++)
 		log_line(LOG_INFO, "listening on %s", endpoint_format(address).text);
-	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0)
+	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0 && !server->mqtt)
 		log_line(LOG_NOTICE, "nothing can reach this sign; add \"tcp\": {\"listen\": "
 				     "\"localhost:7575\"} to the settings");
 	log_line(LOG_INFO, "ready: %s, %dx%d", engine_name(server->engine), settings->panel.width,
@@ -154,8 +165,8 @@ static bool server_init(struct server *server, const struct server_options *opti
 	if (!server->tcp)
 		return settings_locate(settings, error);
 
-	struct engine_hooks hooks = {on_event,  on_progress, on_frame,
-				     on_status, on_failure,  server};
+	struct engine_hooks hooks = {on_event,   on_progress, on_frame, on_status,
+				     on_failure, server,      on_change};
 	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
 	if (!server->engine)
 		return false;
@@ -167,6 +178,11 @@ static bool server_init(struct server *server, const struct server_options *opti
 		return false;
 	for (size_t i = 0; i < settings->serial_count; i++)
 		server->serial[i] = serial_create(&server->streams, &settings->serial[i]);
+	if (settings->mqtt.enabled) {
+		server->mqtt = mqtt_open(server->base, server->engine, settings, error);
+		if (!server->mqtt)
+			return false;
+	}
 	announce(server);
 	watchdog_init(&server->watchdog, server->base, engine_display(server->engine));
 	service_ready(engine_name(server->engine));
@@ -181,6 +197,8 @@ static bool server_finish(struct server *server, struct error *error)
 	watchdog_finish(&server->watchdog);
 	if (server->preview)
 		preview_close(server->preview);
+	mqtt_close(server->mqtt);
+	server->mqtt = NULL;
 	streams_close(&server->streams);
 	for (size_t i = 0; i < LENGTH(server->serial) && server->serial[i]; i++)
 		serial_destroy(server->serial[i]);

@@ -16,6 +16,7 @@ subdir('render')
 subdir('wall')
 subdir('sign')
 subdir('protocol')
+subdir('mqtt')
 subdir('settings')
 
 hub75_dep = declare_dependency(

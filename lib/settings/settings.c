@@ -14,6 +14,7 @@
 /* The parts of the file that have readers of their own. */
 struct sections {
 	json_t *panel, *wall, *faces, *scan, *tcp, *serial, *access, *pictures, *http, *streams;
+	json_t *mqtt;
 };
 
 static const char *const clock_names[] = {"auto", "ntp", "always", NULL};
@@ -35,6 +36,7 @@ static const struct field section_fields[] = {
 	{FIELD(struct sections, serial, FIELD_ARRAY), .max = SETTINGS_MAX_SERIAL_PORTS},
 	{FIELD(struct sections, access, FIELD_OBJECT)},
 	{FIELD(struct sections, pictures, FIELD_OBJECT)},
+	{FIELD(struct sections, mqtt, FIELD_OBJECT)},
 	{FIELD(struct sections, http, FIELD_OBJECT)},
 	{FIELD(struct sections, streams, FIELD_OBJECT)},
 	{0},
@@ -152,6 +154,7 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 	       (!has_tcp || tcp_settings_read(&settings->tcp, sections->tcp, error)) &&
 	       read_serial(settings, sections->serial, notes, error) &&
 	       picture_settings_read(&settings->pictures, sections->pictures, error) &&
+	       mqtt_settings_read(&settings->mqtt, sections->mqtt, error) &&
 	       read_access(settings, sections->access, error) && check_exposure(settings, error);
 }
 
@@ -220,6 +223,7 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 
 void settings_finish(struct settings *settings)
 {
+	mqtt_broker_finish(&settings->mqtt.broker);
 	panel_finish(&settings->panel);
 	json_decref(settings->panel_keys);
 
@@ -229,6 +233,8 @@ void settings_finish(struct settings *settings)
 
 bool settings_read_token(struct settings *settings, struct error *error)
 {
+	if (!mqtt_settings_load(&settings->mqtt, error))
+		return settings_locate(settings, error);
 	if (!settings->token_file ||
 	    access_read_token(&settings->access, settings->token_file, error))
 		return true;

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "mqtt/settings.h"
 #include "panel/panel.h"
 #include "picture/settings.h"
 #include "protocol/access.h"
@@ -36,6 +37,7 @@ struct settings {
 	struct tcp_settings tcp;
 	struct serial_settings serial[SETTINGS_MAX_SERIAL_PORTS];
 	size_t serial_count;
+	struct mqtt_settings mqtt;
 	struct access access; /* without its token until settings_read_token() */
 	const char *token_file;
 };
