@@ -6,6 +6,7 @@
 #include "base/alloc.h"
 #include "base/util.h"
 #include "text/fallback.h"
+#include "text/icon.h"
 #include "text/raster.h"
 #include "text/registry.h"
 
@@ -115,13 +116,17 @@ static void note_missing(struct text_layout *layout, uint32_t codepoint)
 		layout->missing[layout->missing_count++] = codepoint;
 }
 
+static struct icon *icon_of(const struct piece *piece, const struct letter *letter)
+{
+	bool stands_in = piece->characters[letter->first_character] == ICON_CHARACTER;
+	return stands_in ? piece->runs[letter->run].style.icon : NULL;
+}
+
 static void choose_face(struct shaper *shaper, const uint32_t *characters, struct letter *letter,
 			struct text_layout *layout)
 {
 	struct fonts *fonts = shaper->fonts;
 	const struct face *primary = &shaper->primary;
-	letter->ascent = primary->ascent;
-	letter->descent = primary->descent;
 	if (face_for_letter(fonts, primary, shaper->room_px, characters, letter->character_count,
 			    &letter->face))
 		return;
@@ -147,7 +152,11 @@ static bool choose_faces(struct shaper *shaper, struct piece *piece, struct text
 		const uint32_t *characters = &piece->characters[letter->first_character];
 		if (!take_style(shaper, &piece->runs[letter->run].style, error))
 			return false;
-		choose_face(shaper, characters, letter, layout);
+		letter->ascent = shaper->primary.ascent;
+		letter->descent = shaper->primary.descent;
+		letter->face = shaper->primary;
+		if (!icon_of(piece, letter))
+			choose_face(shaper, characters, letter, layout);
 
 		/* Spaces, digits and punctuation go with the script before them. */
 		hb_script_t own = hb_unicode_script(unicode, characters[0]);
@@ -170,7 +179,7 @@ static size_t item_end(const struct piece *piece, size_t first)
 	for (; end < piece->letter_count && end - first < 4 * TURN_LETTERS; end++) {
 		const struct letter *letter = &piece->letters[end];
 		if (letter->level != head->level || letter->script != head->script ||
-		    !face_equal(&letter->face, &head->face) ||
+		    !face_equal(&letter->face, &head->face) || icon_of(piece, letter) ||
 		    (end - first >= TURN_LETTERS && letter->may_break_before))
 			break;
 	}
@@ -301,6 +310,24 @@ static bool shape_item(struct shaper *shaper, struct piece *piece, size_t first,
 	return true;
 }
 
+static bool shape_icon(struct shaper *shaper, struct letter *letter, struct icon *icon,
+		       struct error *error)
+{
+	struct glyph *glyph = icon_glyph(icon, &letter->face, shaper->room_px);
+	if (!glyph)
+		return error_set(error, ERROR_TOO_LARGE,
+				 "the sizes of one icon need more than %d MiB; use fewer",
+				 ICON_LIMIT_BYTES >> 20);
+	letter->first_glyph = (uint32_t)shaper->glyph_count;
+	letter->glyph_count = 1;
+	letter->advance = glyph->advance;
+	shaper->glyphs = alloc_grow(shaper->glyphs, &shaper->glyph_capacity,
+				    shaper->glyph_count + 1, sizeof(*shaper->glyphs));
+	shaper->glyphs[shaper->glyph_count++] =
+		(struct shaped_glyph){glyph_hold(glyph), 0, 0, glyph->advance};
+	return true;
+}
+
 bool shaper_shape(struct shaper *shaper, struct piece *piece, struct text_layout *layout,
 		  struct error *error)
 {
@@ -311,6 +338,11 @@ bool shaper_shape(struct shaper *shaper, struct piece *piece, struct text_layout
 		if (first - turn_start >= TURN_LETTERS) {
 			fonts_yield(shaper->fonts);
 			turn_start = first;
+		}
+		struct icon *icon = icon_of(piece, &piece->letters[first]);
+		if (icon) {
+			ok = shape_icon(shaper, &piece->letters[first++], icon, error);
+			continue;
 		}
 		size_t end = item_end(piece, first);
 		ok = shape_item(shaper, piece, first, end, error);

@@ -17,6 +17,7 @@ enum text_edge {
 /* Colours are canvas pixels. Apart from the ink, all zeroes is plain text. */
 struct text_style {
 	struct font *font; /* NULL: the default for the size */
+	struct icon *icon; /* drawn for each ICON_CHARACTER; see icon.h */
 	/*
 	 * Pixels: the line height of the default font, the em of an outline font, and the most that
 	 * a bitmap font is magnified to, in whole steps. 0: a bitmap font's own size, and for the

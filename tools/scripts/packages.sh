@@ -6,7 +6,7 @@
 libraries=(
 	libatomic1 libc6-dev libcmocka-dev libconfig-dev libevent-dev libfreetype-dev libfribidi-dev
 	libgif-dev libglib2.0-dev libgpiod-dev libharfbuzz-dev libjansson-dev libpng-dev
-	libmosquitto-dev libunibreak-dev libutf8proc-dev zlib1g-dev
+	libmosquitto-dev libjpeg-dev libqrencode-dev libunibreak-dev libutf8proc-dev libwebp-dev zlib1g-dev
 )
 packages_to_run=(
 	gcc meson ninja-build pkgconf python3 scdoc "${libraries[@]}" netcat-openbsd tzdata
@@ -16,6 +16,7 @@ packages_for_full_tests=(
 	ccache clang-format clang-tidy flake8 mypy shellcheck
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
 	mosquitto openssl python3-jinja2
+	imagemagick libjpeg-turbo-progs webp zbar-tools
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )
 
