@@ -11,6 +11,7 @@
 #include "rights.h"
 #include "saver.h"
 #include "sign/command.h"
+#include "sign/renew.h"
 #include "walltime.h"
 
 struct engine {
@@ -21,6 +22,7 @@ struct engine {
 
 	struct display *display;
 	struct renderer *renderer;
+	struct pictures *pictures;
 	struct sign *sign;
 	struct saver *saver;
 	struct walltime walltime;
@@ -32,7 +34,8 @@ struct engine {
 	struct error save_error;
 };
 
-static const char *const session_commands[] = {"auth", "watch", "snapshot", NULL};
+static const char *const session_commands[] = {"auth",     "watch",    "snapshot", "upload",
+					       "download", "pictures", "delete",   NULL};
 
 static char *choose_name(const struct settings *settings)
 {
@@ -113,7 +116,7 @@ static void draw(void *user, struct display_frame *frame)
 	frame->brightness = drawn.brightness;
 }
 
-static bool open_sign(struct engine *engine, struct error *error)
+static bool open_sign(struct engine *engine, struct event_base *base, struct error *error)
 {
 	const struct settings *settings = engine->settings;
 	engine->renderer =
@@ -122,6 +125,10 @@ static bool open_sign(struct engine *engine, struct error *error)
 				settings->text, error);
 	if (!engine->renderer)
 		return settings_locate(settings, error);
+	engine->pictures = pictures_open(base, engine, engine->renderer, engine->state_dir,
+					 &settings->pictures, error);
+	if (!engine->pictures)
+		return false;
 	struct sign_options options = {
 		.renderer = engine->renderer,
 		.brightness = settings->panel.timing.brightness,
@@ -161,7 +168,7 @@ struct engine *engine_open(struct event_base *base, const struct settings *setti
 	if (!rights_drop(&settings->panel.rights, display_is_simulated(display), engine->state_dir,
 			 error) ||
 	    !walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
-	    !open_sign(engine, error)) {
+	    !open_sign(engine, base, error)) {
 		engine_close(engine, &(struct error){0});
 		return NULL;
 	}
@@ -187,6 +194,7 @@ bool engine_close(struct engine *engine, struct error *error)
 	watch_finish(&engine->display_news);
 	watch_finish(&engine->tick);
 	bool ok = display_close(engine->display, error);
+	pictures_close(engine->pictures);
 	if (engine->saver)
 		saver_close(engine->saver);
 	if (engine->sign)
@@ -223,6 +231,30 @@ void engine_greet(struct engine *engine, const char *text)
 	wake(engine, time.now_ns);
 }
 
+struct pictures *engine_pictures(const struct engine *engine)
+{
+	return engine->pictures;
+}
+
+void engine_renew_picture(struct engine *engine, const char *name, bool animated)
+{
+	struct sign_time time = walltime_now(&engine->walltime);
+	sign_renew_picture(engine->sign, name, animated, &time);
+	wake(engine, time.now_ns);
+	tick(engine);
+}
+
+const char *engine_picture_user(struct engine *engine, const char *name)
+{
+	struct sign_time time = walltime_now(&engine->walltime);
+	return sign_picture_user(engine->sign, name, &time);
+}
+
+void engine_note_progress(struct engine *engine)
+{
+	engine->hooks.on_progress(engine->hooks.user);
+}
+
 static void add_status(struct engine *engine, json_t *status)
 {
 	const struct panel *panel = &engine->settings->panel;
@@ -231,6 +263,7 @@ static void add_status(struct engine *engine, json_t *status)
 						 "version", HUB75D_VERSION, "uptime_s", uptime_s,
 						 "width", panel->width, "height", panel->height,
 						 "storage", saver_status(engine->saver)));
+	json_object_set_new(status, "pictures", pictures_status(engine->pictures));
 	json_object_update_new(status, display_status(engine->display));
 	engine->hooks.on_status(engine->hooks.user, status);
 }

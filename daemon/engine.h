@@ -3,6 +3,7 @@
 
 #include "display/display.h"
 #include "loop.h"
+#include "pictures/pictures.h"
 #include "settings/settings.h"
 #include "sign/sign.h"
 
@@ -33,6 +34,13 @@ const char *engine_name(const struct engine *engine);
 const char *engine_state_dir(const struct engine *engine);
 /* As sign_greet(). */
 void engine_greet(struct engine *engine, const char *text);
+
+struct pictures *engine_pictures(const struct engine *engine);
+/* As sign_renew_picture() and sign_picture_user(). */
+void engine_renew_picture(struct engine *engine, const char *name, bool animated);
+const char *engine_picture_user(struct engine *engine, const char *name);
+/* Calls on_progress(), for a reply that has become ready in some other way. */
+void engine_note_progress(struct engine *engine);
 
 /* As sign_run(), for a command whose last byte came at `arrival_ns`. It does not wait for the disk.
  */

@@ -1,5 +1,6 @@
 subdir('display')
 subdir('mqtt')
+subdir('pictures')
 
 systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
@@ -9,6 +10,7 @@ hub75d = executable('hub75d',
     'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
   ),
   mqtt_sources,
+  pictures_sources,
   c_args: [strict_args, '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int())],
   dependencies: [hub75_dep, display_dep, systemd_dep, dependency('libevent_core')],
   install: true,
