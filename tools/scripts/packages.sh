@@ -49,11 +49,12 @@ install_missing() {
 }
 
 # Sets up the build folder $1 with the options that follow, unless it is so already. Meson keeps
-# what it found and did not find, so a change to the lists above counts too.
+# what it found and did not find, so new packages and new end-to-end tests count too.
 configure() {
 	local folder=$1 again=()
 	shift
-	local wanted="$PWD $* ${packages_to_run[*]}"
+	local tests=(tests/e2e/test_*.py)
+	local wanted="$PWD $* ${packages_to_run[*]} ${tests[*]}"
 	if [[ -f $folder/build.ninja ]]; then
 		[[ $(cat "$folder/configured-as" 2>/dev/null) != "$wanted" ]] || return 0
 		again=(--reconfigure)

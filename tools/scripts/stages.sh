@@ -88,9 +88,12 @@ stage_format() {
 	sources -name '*.[ch]' | xargs -0 clang-format --dry-run --Werror
 }
 
-stage_scripts() {
-	sources | xargs -0 grep -lZE '^#(!.*[/ ](ba)?sh$| shellcheck shell=)' | xargs -0 shellcheck -x &&
-		sources -name '*.py' | xargs -0 flake8 --max-line-length=100 &&
+stage_shell() {
+	sources | xargs -0 grep -lZE '^#(!.*[/ ](ba)?sh$| shellcheck shell=)' | xargs -0 shellcheck -x
+}
+
+stage_python() {
+	sources -name '*.py' | xargs -0 flake8 --max-line-length=100 &&
 		sources -name '*.py' ! -path 'tests/*' | xargs -0 mypy --strict --cache-dir=.cache/mypy
 }
 
@@ -119,7 +122,7 @@ stage_tsan() {
 	configure_variant tsan -Doptimization=1 -Db_sanitize=thread &&
 		compile_suite build-tsan threaded && compile build-tsan daemon/hub75d tools/hub75ctl &&
 		run_tests build-tsan --suite threaded &&
-		run_tests build-tsan e2e/tcp
+		run_tests build-tsan e2e/{display,playlist,serial,tcp}
 }
 
 stage_arm64() {
@@ -132,15 +135,14 @@ stage_armhf() {
 
 # Builds the daemon against the libgpiod $1, and boots it.
 emulate_pi3() {
-	local libraries gpiod pi3
-	libraries=$(tools/scripts/sysroot libraries arm64) && gpiod=$(tools/scripts/sysroot "$1") &&
-		pi3=$(tools/scripts/sysroot pi3) &&
+	local sysroot pi3
+	sysroot=$(tools/scripts/sysroot "$1") && pi3=$(tools/scripts/sysroot pi3) &&
 		configure_cross "$1" "arm64 $1" -Doptimization=1 -Dtests=false &&
 		compile "build-$1" daemon/hub75d &&
 		configure_quietly build && compile build tools/hub75ctl || return
 
 	local log=build-$1/pi3.log status=0
-	PI3_DAEMON=build-$1/daemon/hub75d PI3_SYSROOTS=$gpiod:$libraries:$pi3 PYTHONPATH=tests/e2e \
+	PI3_DAEMON=build-$1/daemon/hub75d PI3_SYSROOTS=$sysroot:$pi3 PYTHONPATH=tests/e2e \
 		python3 -B -m unittest discover -v -s tests/emulation 2>&1 | tee "$log" || status=$?
 	passed=$((passed + $(grep -c ' \.\.\. ok$' "$log")))
 	return "$status"
