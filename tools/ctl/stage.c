@@ -95,8 +95,9 @@ bool stage_init(struct stage *stage, const struct invocation *call,
 	    !invocation_settings(call, &stage->settings, error))
 		return false;
 	const struct panel *panel = &stage->settings.panel;
+	const struct wall *wall = &stage->settings.wall;
 	stage->renderer =
-		renderer_create(panel->width, panel->height, 0, stage->settings.text, error);
+		renderer_create(wall->width, wall->height, 0, stage->settings.text, error);
 	if (!stage->renderer) {
 		settings_locate(&stage->settings, error);
 		settings_finish(&stage->settings);
@@ -104,7 +105,7 @@ bool stage_init(struct stage *stage, const struct invocation *call,
 	}
 
 	struct sign_options sign = {stage->renderer, panel->timing.brightness,
-				    .notes = &call->notes};
+				    .notes = &call->notes, .wall = wall};
 	struct sign_time time = time_at(stage, 0);
 	stage->sign = sign_create(&sign, &time);
 	canvas_init(&stage->canvas, panel->width, panel->height);
