@@ -4,10 +4,12 @@
 #include <jansson.h>
 
 #include "base/error.h"
+#include "protocol/answer.h"
 
 enum frame_kind {
 	FRAME_TEXT,
 	FRAME_JSON,
+	FRAME_PART, /* nothing to run, such as one page of a VLB document */
 	FRAME_ERROR,
 	FRAME_FATAL, /* an error after which a connection cannot be trusted, such as HTTP */
 };
@@ -17,6 +19,7 @@ struct frame {
 	char *text;   /* clean UTF-8 */
 	json_t *json; /* an object */
 	struct error error;
+	struct answer answer;
 };
 
 /* Each initialises `frame`, as FRAME_ERROR where it returns false. `encoding` may be NULL. */

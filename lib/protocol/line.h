@@ -6,11 +6,14 @@
 #include "base/fields.h"
 
 #define LINE_MAX_ADDRESS 255
+#define LINE_UNSET (-1)
 
 enum line_protocol {
 	LINE_TEXT,
 	LINE_VLB,
 };
+
+extern const char *const line_protocol_names[];
 
 enum line_parity {
 	PARITY_NONE,
@@ -25,13 +28,32 @@ enum line_direction {
 };
 
 struct line_settings {
-	enum line_protocol protocol;
+	int protocol; /* enum line_protocol */
 	int baud;
-	enum line_parity parity;
+	int parity; /* enum line_parity */
 	int stop_bits;
-	enum line_direction direction;
-	const char *direction_chip; /* borrowed */
-	int direction_gpio;         /* -1 for none */
-	bool direction_inverted;    /* low while sending */
-	int turnaround_ms;          /* from the last byte heard to the first one sent; -1 for usual */
+	int direction;              /* enum line_direction */
+	const char *direction_chip; /* borrowed; NULL for the Pi's own */
+	int direction_gpio;
+	bool direction_inverted; /* low while sending */
+	int turnaround_ms;       /* from the last byte heard to the first one sent */
+	bool bcd;                /* of VLB's clock frames */
+
+	/* The master's alone */
+	int retries;
+	int answer_ms; /* from the last byte sent to the first of the answer */
+	bool no_reply;
 };
+
+/* The keys for either end, and those for the master. */
+extern const struct field line_fields[], line_master_fields[];
+
+/* Nothing given: numbers are LINE_UNSET. Read keys into it, and then complete it. */
+struct line_settings line_unset(void);
+/* Takes from `fallback` what `line` leaves open. */
+void line_inherit(struct line_settings *line, const struct line_settings *fallback);
+/* Fills in the defaults and checks the whole. Errors begin with the key. */
+bool line_complete(struct line_settings *line, struct error *error);
+
+/* How long so many bytes are on the wire. */
+int64_t line_time_ns(const struct line_settings *line, size_t bytes);

@@ -1,4 +1,4 @@
 lib_sources += files(
-  'access.c', 'baud.c', 'braces.c', 'endpoint.c', 'frame.c', 'framer.c', 'listen.c', 'reply.c',
-  'sniff.c', 'telnet.c',
+  'access.c', 'answer.c', 'baud.c', 'braces.c', 'endpoint.c', 'frame.c', 'framer.c', 'line.c',
+  'listen.c', 'port.c', 'reader.c', 'reply.c', 'seal.c', 'sniff.c', 'station.c', 'telnet.c',
 )

@@ -1,0 +1,25 @@
+/*
+ * A command or reply with a checksum, as one record of RFC 7464:
+ *
+ *   RS {"seq":7,"to":3,"text":"Hi","crc":"1a2b3c4d"} LF
+ *
+ * The CRC-32 is that of the bytes from the brace up to, and without, the comma before "crc".
+ */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define SEAL_START '\x1e'
+#define SEAL_OPENING "\x1e{\""
+
+/* The whole record for the keys of `head`, which it releases, and then those of `body`. */
+char *seal_write(json_t *head, const json_t *body);
+
+/*
+ * Takes what stands between RS and LF. Returns a new object without "crc", or NULL for a record
+ * that is damaged. *intact tells JSON that was wrong when it was sent, and then `error` is set.
+ */
+json_t *seal_read(const char *bytes, size_t size, uint32_t *crc, bool *intact, struct error *error);

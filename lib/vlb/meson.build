@@ -1,0 +1,1 @@
+lib_sources += files('board.c', 'charset.c', 'clock.c', 'cutter.c', 'decode.c', 'encode.c')

@@ -1,0 +1,1 @@
+# Tests follow the sources of lib/vlb.
