@@ -6,7 +6,7 @@ systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
 hub75d = executable('hub75d',
   files(
-    'engine.c', 'gate.c', 'greeting.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
+    'engine.c', 'gate.c', 'greeting.c', 'line/talker.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
     'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
   ),
   mqtt_sources,

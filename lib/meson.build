@@ -16,6 +16,7 @@ subdir('render')
 subdir('wall')
 subdir('sign')
 subdir('protocol')
+subdir('vlb')
 subdir('mqtt')
 subdir('settings')
 
