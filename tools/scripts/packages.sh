@@ -4,19 +4,21 @@
 
 # Also unpacked for ARM, by tools/scripts/sysroot.
 libraries=(
-	libatomic1 libc6-dev libcmocka-dev libconfig-dev libevent-dev libfreetype-dev libfribidi-dev
-	libgif-dev libglib2.0-dev libgpiod-dev libharfbuzz-dev libjansson-dev libpng-dev
-	libmosquitto-dev libjpeg-dev libqrencode-dev libunibreak-dev libutf8proc-dev libwebp-dev zlib1g-dev
+	libatomic1 libc6-dev libcmocka-dev libconfig-dev libevent-dev libgpiod-dev libjansson-dev
+	libglib2.0-dev libsystemd-dev zlib1g-dev
+	libfreetype-dev libfribidi-dev libharfbuzz-dev libunibreak-dev libutf8proc-dev
+	libgif-dev libjpeg-dev libpng-dev libqrencode-dev libwebp-dev
+	libmosquitto-dev libssl-dev
 )
 packages_to_run=(
 	gcc meson ninja-build pkgconf python3 scdoc "${libraries[@]}" netcat-openbsd tzdata
 	fonts-dejavu-core fonts-noto-color-emoji fonts-noto-core fonts-unifont xfonts-base
 )
 packages_for_full_tests=(
-	ccache clang-format clang-tidy flake8 mypy shellcheck
+	ccache clang-format clang-tidy eslint flake8 mypy node-typescript shellcheck
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
 	mosquitto openssl python3-jinja2
-	imagemagick libjpeg-turbo-progs webp zbar-tools
+	imagemagick libjpeg-turbo-progs mosquitto openssl webp zbar-tools
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )
 

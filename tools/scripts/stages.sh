@@ -97,6 +97,12 @@ stage_python() {
 		sources -name '*.py' ! -path 'tests/*' | xargs -0 mypy --strict --cache-dir=.cache/mypy
 }
 
+# Each folder of JavaScript has its own settings for both tools.
+stage_javascript() {
+	sources -name '*.js' | NODE_PATH=/usr/share/nodejs xargs -0 -r eslint &&
+		sources -name tsconfig.json | xargs -0 -r -n 1 tsc --project
+}
+
 stage_tidy() {
 	configure_quietly build && compile build &&
 		run-clang-tidy -p build -quiet -j "$(nproc)" -extra-arg=-Wno-unknown-warning-option \
