@@ -107,8 +107,10 @@ struct content *content_read(const struct look_reader *sign, const struct look *
 		other_fields[i] = (struct field){.key = other_keys[i], .type = FIELD_ANY};
 
 	struct content *content = alloc_zeroed(1, sizeof(*content));
-	content->reader = (struct look_reader){
-		.fonts = sign->fonts, .width = sign->width, .height = sign->height};
+	content->reader = (struct look_reader){.fonts = sign->fonts,
+					       .album = sign->album,
+					       .width = sign->width,
+					       .height = sign->height};
 	struct reading reading = {.content = content, .other_fields = other_fields, .error = error};
 	if (!read_message(&reading, defaults, json)) {
 		content_destroy(content);
@@ -132,7 +134,8 @@ static void zones_destroy(struct zone *zones, size_t count)
 		free(zone->table);
 		free(zone->spans);
 		free(zone->place);
-		canvas_finish(&zone->picture);
+		free(zone->stream);
+		picture_unref(zone->picture);
 	}
 	free(zones);
 }
@@ -142,6 +145,12 @@ void content_destroy(struct content *content)
 	for (size_t i = 0; i < content->page_count; i++)
 		zones_destroy(content->pages[i].zones, content->pages[i].zone_count);
 	free(content->pages);
+	for (size_t i = 0; i < content->picture_count; i++) {
+		icon_destroy(content->pictures[i].icon);
+		picture_unref(content->pictures[i].picture);
+		free(content->pictures[i].name);
+	}
+	free(content->pictures);
 	free((void *)content->var_spans);
 	look_reader_finish(&content->reader);
 	free(content);

@@ -4,11 +4,13 @@
 #include "image/canvas.h"
 #include "page/look.h"
 #include "page/span.h"
+#include "text/icon.h"
 
 #define CONTENT_PAGE_LIMIT 10000
 #define CONTENT_ZONE_LIMIT 20000 /* in all pages, with the cells of tables */
 #define CONTENT_SPAN_LIMIT 100000
 #define CONTENT_LIVE_LIMIT 4096 /* spans that are variables or follow the clock */
+#define CONTENT_QR_LIMIT 256
 #define PAGE_ZONE_LIMIT 64
 #define TABLE_COLUMN_LIMIT 16
 #define TABLE_ROW_LIMIT 1000
@@ -19,6 +21,7 @@ enum zone_kind {
 	ZONE_PICTURE,
 	ZONE_ANIMATION,
 	ZONE_TABLE,
+	ZONE_STREAM,
 };
 
 enum animation {
@@ -53,7 +56,10 @@ struct zone {
 	struct span *spans;
 	size_t span_count;
 	bool has_vars, has_clock; /* in its own spans */
-	struct canvas picture;    /* no larger than the box */
+	struct picture *picture;
+	struct picture_size picture_size; /* as drawn; it may reach beyond the box */
+	int plays;                        /* as in struct picture */
+	char *stream;                     /* its name, or "" for any */
 	enum animation animation;
 	struct table *table;
 };
@@ -64,11 +70,21 @@ struct page {
 	size_t zone_count;
 };
 
+/* One of the album's, as it was when the content was read. */
+struct named_picture {
+	char *name;
+	struct picture *picture;
+	struct icon *icon; /* NULL unless a span shows it */
+};
+
 struct content {
 	struct page *pages;
 	size_t page_count;
 	const struct span **var_spans; /* all that show a variable */
 	size_t var_count;
+	struct named_picture *pictures;
+	size_t picture_count;
+	bool has_streams;
 	size_t memory_bytes; /* roughly */
 	struct look_reader reader;
 };
@@ -80,3 +96,5 @@ struct content {
 struct content *content_read(const struct look_reader *sign, const struct look *defaults,
 			     json_t *json, const char *const *other_keys, struct error *error);
 void content_destroy(struct content *content);
+
+bool content_names_picture(const struct content *content, const char *name);

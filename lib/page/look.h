@@ -4,6 +4,7 @@
 #include "base/fields.h"
 #include "page/dates.h"
 #include "page/timezone.h"
+#include "picture/album.h"
 #include "text/layout.h"
 
 /* The first fourteen are in the order of the VLB protocol's numbers. */
@@ -83,6 +84,7 @@ struct look {
 /* The sign that looks are read for, and the time zones and locales that they borrow. */
 struct look_reader {
 	struct fonts *fonts;
+	struct album *album;
 	int width, height;
 	struct borrowed *borrowed;
 	size_t borrowed_count;

@@ -11,6 +11,7 @@ const char *const animation_names[] = {"fireworks", "snow",   "heart", "waves",
 
 static const struct field span_fields[] = {
 	{FIELD(struct node, text, FIELD_STRING), .max = TEXT_LENGTH_LIMIT},
+	{FIELD(struct node, icon, FIELD_STRING)},
 	{FIELD(struct node, var, FIELD_STRING), .max = 64},
 	{.key = "default", .type = FIELD_STRING, .offset = offsetof(struct node, unset)},
 	{FIELD(struct node, time, FIELD_STRING), .max = FORMAT_LIMIT},
@@ -28,7 +29,9 @@ static const struct field cell_fields[] = {
 
 static const struct field zone_fields[] = {
 	{FIELD(struct node, box, FIELD_ANY)},
-	{FIELD(struct node, picture, FIELD_OBJECT)},
+	{FIELD(struct node, picture, FIELD_ANY)},
+	{FIELD(struct node, qr, FIELD_ANY)},
+	{FIELD(struct node, stream, FIELD_ANY)},
 	{FIELD(struct node, table, FIELD_OBJECT)},
 	{FIELD(struct node, animation, FIELD_CHOICE), .choices = animation_names},
 	{FIELD(struct node, clock, FIELD_BOOL)},
@@ -59,9 +62,9 @@ static const struct {
 static bool check_shows_one(const struct node *node, enum node_kind kind, json_t *json,
 			    struct error *error)
 {
-	static const char *const keys[] = {"pages",     "zones", "spans",   "text",
-					   "var",       "time",  "since",   "countdown",
-					   "animation", "clock", "picture", "table"};
+	static const char *const keys[] = {"pages",   "zones", "spans",     "text",      "var",
+					   "time",    "since", "countdown", "animation", "clock",
+					   "picture", "table", "icon",      "qr",        "stream"};
 	const char *path = node->path.text, *found = NULL;
 	for (size_t i = 0; i < LENGTH(keys); i++) {
 		json_t *value = json_object_get(json, keys[i]);

@@ -21,17 +21,17 @@ struct node {
 
 	json_t *pages;
 	json_t *zones;
-	json_t *box, *picture, *table;
+	json_t *box, *picture, *qr, *stream, *table;
 	int animation; /* or LOOK_UNSET */
 	bool clock;
 	json_t *spans;
-	const char *text, *var, *unset, *time, *countdown, *since, *format, *done;
+	const char *text, *icon, *var, *unset, *time, *countdown, *since, *format, *done;
 };
 
 struct reading {
 	struct content *content;
 	const struct field *other_fields; /* of the message */
-	size_t zone_count, span_count, live_count, var_capacity;
+	size_t zone_count, span_count, live_count, qr_count, var_capacity, picture_capacity;
 	struct error *error;
 };
 
@@ -42,6 +42,9 @@ bool node_read(struct reading *reading, struct node *node, enum node_kind kind,
 /* On failure these leave what content_destroy() can free. */
 bool zone_read(struct reading *reading, struct zone *zone, const struct node *node,
 	       struct text_box box);
+bool picture_read(struct reading *reading, struct zone *zone, const struct node *node);
+bool qr_read(struct reading *reading, struct zone *zone, const struct node *node);
+bool icon_read(struct reading *reading, struct span *span, const struct node *node);
 bool table_read(struct reading *reading, struct zone *zone, const struct node *node);
 /* Adds the zones of a clock and calendar, CLOCK_FACE_ZONES at most, to a page with room for them.
  */

@@ -1,10 +1,5 @@
 /* Reads a zone and its spans. */
-#include <stdlib.h>
-
 #include "base/alloc.h"
-#include "image/base64.h"
-#include "image/ppm.h"
-#include "image/scale.h"
 #include "page/node.h"
 
 static bool count(struct reading *reading, size_t *counter, size_t limit, const char *things,
@@ -44,6 +39,8 @@ static bool add_span(struct reading *reading, struct zone *zone, const struct no
 
 	if (!count(reading, &reading->span_count, CONTENT_SPAN_LIMIT, "spans", node))
 		return false;
+	if (node->icon)
+		return icon_read(reading, span, node);
 	if (node->text) {
 		span->text = alloc_string(node->text);
 		return true;
@@ -87,29 +84,17 @@ static bool read_spans(struct reading *reading, struct zone *zone, const struct 
 	return true;
 }
 
-static bool read_picture(struct reading *reading, struct zone *zone, const struct node *node)
+static bool read_stream(struct reading *reading, struct zone *zone, const struct node *node)
 {
-	static const struct field fields[] = {{.key = "ppm", .type = FIELD_STRING}, {0}};
-	struct field_path path = field_path_key(node->path.text, "picture");
-	const char *encoded = NULL;
-	if (!fields_read(fields, node->picture, path.text, (void *)&encoded, reading->error))
+	static const struct field field = {.type = FIELD_STRING, .max = 64};
+	const char *name = "";
+	if (!json_is_true(node->stream) &&
+	    !field_read(&field, node->stream, field_path_key(node->path.text, "stream").text,
+			(void *)&name, reading->error))
 		return false;
-	if (!encoded)
-		return error_set(reading->error, ERROR_BAD_VALUE,
-				 "%s: needs \"ppm\", a binary PPM file in base64", path.text);
-
-	size_t size;
-	char *bytes = base64_decode(encoded, &size, reading->error);
-	struct canvas whole;
-	bool decoded = bytes && ppm_decode(&whole, bytes, size, reading->error);
-	free(bytes);
-	if (!decoded)
-		return error_prefix(reading->error, "%s.ppm", path.text);
-	zone->kind = ZONE_PICTURE;
-	canvas_shrink_to_fit(&zone->picture, &whole, zone->box.width, zone->box.height);
-	canvas_finish(&whole);
-	reading->content->memory_bytes +=
-		(size_t)zone->picture.width * zone->picture.height * sizeof(*zone->picture.pixels);
+	zone->kind = ZONE_STREAM;
+	zone->stream = alloc_string(name);
+	reading->content->has_streams = true;
 	return true;
 }
 
@@ -124,10 +109,15 @@ bool zone_read(struct reading *reading, struct zone *zone, const struct node *no
 	if (!count(reading, &reading->zone_count, CONTENT_ZONE_LIMIT, "zones and cells", node))
 		return false;
 	if (node->picture)
-		return read_picture(reading, zone, node);
+		return picture_read(reading, zone, node);
+	if (node->qr)
+		return qr_read(reading, zone, node);
+	if (node->stream && !json_is_false(node->stream))
+		return read_stream(reading, zone, node);
 	if (node->table)
 		return table_read(reading, zone, node);
-	if (node->spans || node->text || node->var || node->time || node->countdown || node->since)
+	if (node->spans || node->text || node->icon || node->var || node->time || node->countdown ||
+	    node->since)
 		return read_spans(reading, zone, node);
 	if (node->animation != LOOK_UNSET) {
 		zone->kind = ZONE_ANIMATION;

@@ -73,7 +73,7 @@ struct picture *album_get(struct album *album, const char *name, struct error *e
 		struct suggestion suggestion = {.typed = name};
 		for (size_t i = 0; i < album->count; i++)
 			suggestion_offer(&suggestion, album->slots[i].name);
-		error_set(error, ERROR_NOT_FOUND, "there is no picture \"%s\"; %s", name,
+		error_set(error, ERROR_NOT_FOUND, ALBUM_LACKS "; %s", name,
 			  album->count ? suggestion_advice(&suggestion) : "upload it first");
 	}
 	pthread_mutex_unlock(&album->lock);

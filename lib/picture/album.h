@@ -5,6 +5,8 @@
 #include "picture/picture.h"
 
 #define PICTURE_NAME_MAX_BYTES 64
+/* How errors about a missing picture begin. */
+#define ALBUM_LACKS "there is no picture \"%s\""
 
 struct album;
 

@@ -11,11 +11,13 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "picture/album.h"
 
 #include <glib.h>
 
 #define SUFFIX ".picture"
+#define DAMAGED "the stored file is damaged; upload it again"
 #define TEMPORARY "upload.new"
 /* Without capitals, which some file systems do not tell from small letters. */
 #define PLAIN "abcdefghijklmnopqrstuvwxyz0123456789_-"
@@ -105,7 +107,7 @@ static char *read_file(int fd, const struct stored_head *head, struct error *err
 	    stored_file_is_intact(head, file))
 		return file;
 	free(file);
-	error_set(error, ERROR_IO, "the stored file is damaged; upload it again");
+	error_set(error, ERROR_IO, DAMAGED);
 	return NULL;
 }
 
@@ -120,7 +122,25 @@ char *folder_read_file(const char *folder, const char *name, struct stored_head 
 	return file;
 }
 
-static struct picture *read_frames(int fd, const struct stored_head *head,
+char *folder_read_part(const char *folder, const char *name, size_t offset, size_t *size,
+		       struct stored_head *head, struct error *error)
+{
+	int fd = open_stored(folder, name, head, error);
+	if (fd < 0)
+		return NULL;
+	*size = MIN(*size, head->file_bytes - MIN(offset, head->file_bytes));
+	char *part = alloc_zeroed(*size + 1, 1);
+	bool ok =
+		read_at(fd, part, *size, (uint64_t)head->head_bytes + head->frames_bytes + offset);
+	close(fd);
+	if (ok)
+		return part;
+	free(part);
+	error_set(error, ERROR_IO, DAMAGED);
+	return NULL;
+}
+
+static struct picture *read_frames(int fd, struct stored_head *head,
 				   const struct picture_request *request)
 {
 	if (!picture_size_equal(head->sign, request->sign) ||
@@ -128,8 +148,10 @@ static struct picture *read_frames(int fd, const struct stored_head *head,
 		return NULL;
 	struct picture *picture = stored_create_picture(head);
 	if (read_at(fd, picture->pixels, head->frames_bytes, head->head_bytes) &&
-	    stored_frames_are_intact(head, picture))
+	    stored_frames_are_intact(head, picture)) {
+		head->duration_ms = (uint32_t)(picture_duration_ns(picture) / NS_PER_MS);
 		return picture;
+	}
 	picture_unref(picture);
 	return NULL;
 }

@@ -22,6 +22,9 @@ struct picture *folder_load(const char *folder, const char *name,
 /* Returns head->file_bytes bytes, as they were uploaded; the caller frees. */
 char *folder_read_file(const char *folder, const char *name, struct stored_head *head,
 		       struct error *error);
+/* The same for at most *size bytes from `offset`, which no checksum covers. It sets *size. */
+char *folder_read_part(const char *folder, const char *name, size_t offset, size_t *size,
+		       struct stored_head *head, struct error *error);
 
 struct folder_entry {
 	const char *name;

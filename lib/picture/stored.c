@@ -5,6 +5,7 @@
 #include <zlib.h>
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/util.h"
 
 #define VERSION 1
@@ -31,6 +32,7 @@ char *stored_head_write(struct stored_head *head, const struct picture *picture,
 		.format = picture->format,
 		.frame_count = picture->frame_count,
 		.plays = picture->plays,
+		.duration_ms = (uint32_t)(picture_duration_ns(picture) / NS_PER_MS),
 	};
 	head->frames_crc32 = frames_crc32(head, picture);
 	char *line = alloc_printf(

@@ -15,6 +15,7 @@ struct stored_head {
 	struct picture_size sign, source, size;
 	enum picture_format format;
 	int frame_count, plays;
+	uint32_t duration_ms; /* of one run. It is not in the line, but comes from the frames. */
 };
 
 /* Fills in the head for these, and returns its line; the caller frees. */

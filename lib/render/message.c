@@ -43,6 +43,10 @@ struct message *message_create(struct renderer *renderer, json_t *content,
 			return NULL;
 		}
 	}
+	for (size_t i = 0; i < read->picture_count; i++) {
+		if (read->pictures[i].icon)
+			message->survey.memory_bytes += icon_memory_bytes(read->pictures[i].icon);
+	}
 	timeline_init(&message->timeline, renderer, message->sheets, read->page_count);
 	return message;
 }
@@ -70,14 +74,34 @@ json_t *message_content_from_text(const char *text)
 	return json_pack("{s:s}", "text", text);
 }
 
+/* The place is stated, so that no alignment in the sign's settings moves the picture. */
+static json_t *centred_picture(const char *key, const char *value)
+{
+	return json_pack("{s:{s:s},s:s,s:s}", "picture", key, value, "align", "center", "valign",
+			 "middle");
+}
+
 json_t *message_content_from_ppm(const void *bytes, size_t size)
 {
 	char *encoded = base64_encode(bytes, size);
-	/* Stated, so that no alignment in the sign's settings moves the picture. */
-	json_t *content = json_pack("{s:{s:s},s:s,s:s}", "picture", "ppm", encoded, "align",
-				    "center", "valign", "middle");
+	json_t *content = centred_picture("ppm", encoded);
 	free(encoded);
 	return content;
+}
+
+json_t *message_content_from_picture(const char *name)
+{
+	return centred_picture("name", name);
+}
+
+bool message_shows_picture(const struct message *message, const char *name)
+{
+	return content_names_picture(message->content, name);
+}
+
+bool message_shows_stream(const struct message *message)
+{
+	return message->content->has_streams;
 }
 
 json_t *message_missing_glyphs(const struct message *message)

@@ -5,6 +5,8 @@
 
 #include "base/error.h"
 #include "image/canvas.h"
+#include "picture/album.h"
+#include "text/layout.h"
 
 /* Fonts, caches and defaults for one size of sign. Messages must be released before it. */
 struct renderer;
@@ -17,6 +19,9 @@ struct message;
 struct renderer *renderer_create(int width, int height, int64_t tick_ns, json_t *settings,
 				 struct error *error);
 void renderer_destroy(struct renderer *renderer);
+/* The pictures that messages can name. A message keeps those that it was created with. */
+struct album *renderer_album(struct renderer *renderer);
+struct picture_size renderer_size(const struct renderer *renderer);
 /* Seconds by which the sign's time zone is ahead of UTC at a moment. For any thread. */
 int renderer_utc_offset_s(struct renderer *renderer, int64_t wall_s);
 /* As message_missing_glyphs(), for some text in the default font. For any thread. */
@@ -36,6 +41,10 @@ void message_unref(struct message *message);
 json_t *message_content_from_text(const char *text);
 /* The content that shows a binary PPM picture; see ppm_detect(). */
 json_t *message_content_from_ppm(const void *bytes, size_t size);
+/* The content that shows a picture of the album. */
+json_t *message_content_from_picture(const char *name);
+bool message_shows_picture(const struct message *message, const char *name);
+bool message_shows_stream(const struct message *message);
 /* A new array of the characters that no font has, as strings; NULL when there are none. */
 json_t *message_missing_glyphs(const struct message *message);
 /* Roughly how much of the heap it took when it was created. */
@@ -67,6 +76,19 @@ struct moment {
 	bool closing;
 	int64_t *clear_ns;
 };
+
+/* What fills the zones that show a stream. The name is "" for a zone that takes any. */
+struct stream_source {
+	/* When a message is created. May be NULL. */
+	bool (*check)(void *user, const char *name, struct error *error);
+	/* From message_draw(), over the zone's background. Returns how long the picture holds. */
+	int64_t (*draw)(void *user, const char *name, const struct moment *moment,
+			struct text_box box, struct canvas *canvas);
+	void *user;
+};
+
+/* Call before any message is created. Without it, such zones stay blank. */
+void renderer_set_streams(struct renderer *renderer, const struct stream_source *source);
 
 /*
  * How long one whole pass takes; TIME_NEVER where a page stops for good. Above zero. Any thread

@@ -38,7 +38,8 @@ struct renderer *renderer_create(int width, int height, int64_t tick_ns, json_t 
 	if (!fonts)
 		return NULL;
 	struct renderer *renderer = alloc_zeroed(1, sizeof(*renderer));
-	renderer->sign = (struct look_reader){.fonts = fonts, .width = width, .height = height};
+	renderer->sign = (struct look_reader){
+		.fonts = fonts, .album = album_create(), .width = width, .height = height};
 	renderer->defaults = look_default(&renderer->sign);
 	renderer->tick_ns = tick_ns;
 	json_t *folders;
@@ -56,8 +57,24 @@ void renderer_destroy(struct renderer *renderer)
 	if (!renderer)
 		return;
 	fonts_destroy(renderer->sign.fonts);
+	album_destroy(renderer->sign.album);
 	look_reader_finish(&renderer->sign);
 	free(renderer);
+}
+
+struct album *renderer_album(struct renderer *renderer)
+{
+	return renderer->sign.album;
+}
+
+struct picture_size renderer_size(const struct renderer *renderer)
+{
+	return (struct picture_size){renderer->sign.width, renderer->sign.height};
+}
+
+void renderer_set_streams(struct renderer *renderer, const struct stream_source *source)
+{
+	renderer->streams = *source;
 }
 
 int renderer_utc_offset_s(struct renderer *renderer, int64_t wall_s)

@@ -1,12 +1,14 @@
-/* The inside of a renderer, which nothing changes after its creation. */
+/* The inside of a renderer, which nothing changes once it has messages. */
 #pragma once
 
 #include "page/look.h"
+#include "render/message.h"
 
 struct renderer {
-	struct look_reader sign; /* with its fonts and size */
+	struct look_reader sign; /* with its fonts, pictures and size */
 	struct look defaults;
 	int64_t tick_ns;
+	struct stream_source streams;
 };
 
 /* What the font engine keeps for a letter, besides the glyph that all like it share. */

@@ -4,29 +4,40 @@
 
 #define DEFAULT_HOLD_S 4
 
-static int64_t draw_picture(struct view *view, const struct cue *cue, struct canvas *canvas)
+static int64_t draw_nothing(struct view *view, const struct cue *cue, struct canvas *canvas)
 {
-	const struct zone *zone = view->source.zone;
-	struct text_box box = view->source.box;
-	int spare_x = box.width - zone->picture.width, spare_y = box.height - zone->picture.height;
-	box.x += zone->look.align == TEXT_ALIGN_CENTER  ? spare_x / 2
-		 : zone->look.align == TEXT_ALIGN_RIGHT ? spare_x
-							: 0;
-	box.y += spare_y * (int)zone->look.valign / VALIGN_BOTTOM;
-	box.width = zone->picture.width;
-	box.height = zone->picture.height;
-	paint_copy(canvas, box, &zone->picture, box.x, box.y);
-	boxes_add(cue->parts, box);
+	(void)view, (void)cue, (void)canvas;
 	return TIME_NEVER;
 }
 
-static const struct view_kind picture_view_kind = {.draw = draw_picture};
+static bool init_stream(struct view *view, struct survey *survey, struct error *error)
+{
+	(void)survey;
+	const struct stream_source *streams = &view->source.renderer->streams;
+	const struct zone *zone = view->source.zone;
+	return !streams->check || streams->check(streams->user, zone->stream, error) ||
+	       error_prefix(error, "%s", field_path_key(zone->place, "stream").text);
+}
+
+static int64_t draw_stream(struct view *view, const struct cue *cue, struct canvas *canvas)
+{
+	const struct stream_source *streams = &view->source.renderer->streams;
+	/* Like a ticker, video is never put off for a deadline. */
+	view->scrolls = true;
+	boxes_add(cue->parts, view->source.box);
+	if (!streams->draw)
+		return TIME_NEVER;
+	return streams->draw(streams->user, view->source.zone->stream, cue->moment,
+			     view->source.box, canvas);
+}
+
+static const struct view_kind blank_view_kind = {.draw = draw_nothing};
+static const struct view_kind stream_view_kind = {.init = init_stream, .draw = draw_stream};
 
 static const struct view_kind *const kinds[] = {
-	/* Its picture is empty. */
-	[ZONE_BLANK] = &picture_view_kind,       [ZONE_TEXT] = &text_view_kind,
+	[ZONE_BLANK] = &blank_view_kind,         [ZONE_TEXT] = &text_view_kind,
 	[ZONE_PICTURE] = &picture_view_kind,     [ZONE_TABLE] = &table_view_kind,
-	[ZONE_ANIMATION] = &animation_view_kind,
+	[ZONE_ANIMATION] = &animation_view_kind, [ZONE_STREAM] = &stream_view_kind,
 };
 
 bool view_init(struct view *view, const struct text_source *source, struct survey *survey,

@@ -54,4 +54,5 @@ struct view_kind {
 	int64_t (*draw)(struct view *view, const struct cue *cue, struct canvas *canvas);
 };
 
-extern const struct view_kind text_view_kind, table_view_kind, animation_view_kind;
+extern const struct view_kind text_view_kind, table_view_kind, animation_view_kind,
+	picture_view_kind;
