@@ -1,1 +1,1 @@
-pictures_sources = []
+pictures_sources = files('catalog.c', 'commands.c', 'pictures.c', 'steps.c')

@@ -22,7 +22,8 @@ struct picture_outcome {
 	size_t size;
 };
 
-/* Called once, from the loop, and never from within the call that started the job. */
+/* Called once, from the loop, and never from within the call that started the job. The engine's
+ * on_progress() follows. */
 typedef void picture_callback(void *user, const struct picture_outcome *outcome);
 
 /* Whether this "cmd" is for pictures_run(): upload, download, pictures or delete. */
