@@ -19,7 +19,7 @@ struct keys {
 	const char *cmd, *name, *data;
 	json_t *show;
 	bool persist;
-	int size, ticket, offset;
+	int size, ticket, offset, limit;
 };
 
 #define KEY(member, type) FIELD(struct keys, member, type)
@@ -34,6 +34,8 @@ static const struct field data_fields[] = {
 	{KEY(size, FIELD_INT), .min = 1, .max = INT_MAX},
 	{0},
 };
+static const struct field limit_fields[] = {
+	{KEY(limit, FIELD_INT), .min = 1, .max = PICTURE_PART_BYTES}, {0}};
 static const struct field part_fields[] = {
 	{KEY(ticket, FIELD_INT), .min = 1, .max = INT_MAX},
 	{KEY(data, FIELD_STRING)},
@@ -188,9 +190,10 @@ static bool run_upload(struct picture_job *job, json_t *command)
 static bool run_download(struct picture_job *job, json_t *command)
 {
 	struct keys keys;
-	bool ok = read_keys(job, command, TABLES(name_fields, offset_fields), &keys);
+	bool ok = read_keys(job, command, TABLES(name_fields, offset_fields, limit_fields), &keys);
 	job->kind = &download_kind;
 	job->offset = keys.offset;
+	job->size = keys.limit ? (size_t)keys.limit : PICTURE_PART_BYTES;
 	return ok;
 }
 

@@ -88,7 +88,6 @@ static bool begin_download(struct picture_job *job)
 static bool work_download(struct picture_job *job)
 {
 	const char *folder = job->pictures->catalog.folder;
-	job->size = PICTURE_PART_BYTES;
 	if (job->offset >= 0) {
 		job->bytes = folder_read_part(folder, job->name, job->offset, &job->size,
 					      &job->head, &job->error);

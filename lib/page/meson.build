@@ -4,4 +4,3 @@ lib_sources += files(
 )
 # For its time zones, which need no global state. HarfBuzz loads it anyway.
 lib_deps += dependency('glib-2.0', version: '>= 2.68', include_type: 'system')
-lib_sources += files('../text/icon.c')

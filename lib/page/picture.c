@@ -48,6 +48,7 @@ bool icon_read(struct reading *reading, struct span *span, const struct node *no
 				    field_path_key(node->path.text, "icon").text);
 	if (!named->icon)
 		named->icon = icon_create(named->picture);
+	span->style.icon = named->icon;
 	span->text = alloc_string(ICON_TEXT);
 	return true;
 }

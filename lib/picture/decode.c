@@ -198,8 +198,7 @@ static bool check_file(enum picture_format format, size_t size, struct error *er
 	if (size > PICTURE_MAX_FILE_BYTES)
 		return error_set(error, ERROR_TOO_LARGE, PICTURE_TOO_LARGE);
 	if (format == PICTURE_NONE)
-		return error_set(error, ERROR_BAD_VALUE,
-				 "not a PNG, JPEG, GIF, WebP or binary PPM picture");
+		return error_set(error, ERROR_BAD_VALUE, PICTURE_UNKNOWN);
 	if (format >= LENGTH(decoders))
 		return error_set(error, ERROR_UNSUPPORTED,
 				 "%s pictures cannot be shown; save it as PNG or JPEG", name);

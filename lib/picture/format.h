@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #define PICTURE_MAX_FILE_BYTES ((size_t)32 << 20)
+#define PICTURE_UNKNOWN "not a PNG, JPEG, GIF, WebP or binary PPM picture"
 #define PICTURE_TOO_LARGE "the picture is larger than the limit of 32 MiB (33554432 bytes)"
 
 enum picture_format {
