@@ -254,6 +254,8 @@ static void *dial(void *user)
 	struct mqtt_client *client = user;
 	mosquitto_property *properties = NULL;
 	mosquitto_property_add_int32(&properties, MQTT_PROP_MAXIMUM_PACKET_SIZE, MAX_PACKET_BYTES);
+	/* Or a broker would queue the retained messages of a large fleet, and drop some. */
+	mosquitto_property_add_int16(&properties, MQTT_PROP_RECEIVE_MAXIMUM, UINT16_MAX);
 	client->dial_result = mosquitto_connect_bind_v5(
 		client->mosquitto, client->address.host, client->address.port,
 		client->options.keepalive_s, NULL, properties);

@@ -179,23 +179,23 @@ json_t *mqtt_subjects(const json_t *command)
 		json_array_append_new(subjects, json_sprintf("message/%s", message_id(command)));
 	} else if (is(command, "clear")) {
 		json_array_append_new(subjects, json_string(MQTT_EVERY_MESSAGE));
-	} else if (is(command, "set")) {
-		const char *name;
-		json_t *value;
-		json_object_foreach (json_object_get(command, "vars"), name, value)
-			json_array_append_new(subjects, json_sprintf("var/%s", name));
 	} else if (!bare &&
 		   (is(command, "brightness") || is(command, "power") || is(command, "order"))) {
 		json_array_append_new(subjects, json_string(command_name(command)));
 	}
+	const char *name;
+	json_t *value;
+	json_object_foreach (json_object_get(command, "vars"), name, value)
+		json_array_append_new(subjects, json_sprintf("var/%s", name));
 	return subjects;
 }
 
-static char *leaf_with_name(const char *leaf, const char *text)
+static char *leaf_for_message(const char *id)
 {
-	char *name = mqtt_make_name(text), *whole = alloc_printf("%s%s", leaf, name);
-	free(name);
-	return whole;
+	if (!strpbrk(id, "+#"))
+		return alloc_printf("in/message/%s", id);
+	return alloc_printf("in/command/message-%016llx",
+			    (unsigned long long)mqtt_hash(0, id, strlen(id)));
 }
 
 /* Two `set` commands replace each other only if they name the same variables. */
@@ -217,7 +217,7 @@ char *mqtt_inlet_for_retaining(const json_t *command)
 	if (!changes)
 		return NULL;
 	if (is(command, "show") || is(command, "remove"))
-		return leaf_with_name("in/message/", message_id(command));
+		return leaf_for_message(message_id(command));
 	if (is(command, "set"))
 		return leaf_for_vars(command);
 	/* A value set by hand must not take the place of a schedule. */

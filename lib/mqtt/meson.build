@@ -1,8 +1,8 @@
 mosquitto_dep = dependency('libmosquitto', version: '>= 2.0', required: get_option('mqtt'))
 
 lib_sources += files(
-  'broker.c', 'discovery.c', 'inlet.c', 'ledger.c', 'message.c', 'replay.c', 'settings.c',
-  'topic.c',
+  'broker.c', 'discovery.c', 'inlet.c', 'ledger.c', 'message.c', 'place.c', 'replay.c',
+  'settings.c', 'topic.c',
 )
 if mosquitto_dep.found()
   lib_sources += files('client.c')

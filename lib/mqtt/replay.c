@@ -23,7 +23,7 @@ static const char *review_ttl(const struct mqtt_message *message,
 	}
 	/* It was not there when the sign last heard the broker, which bounds its age. */
 	double left_s = 0;
-	if (message->expiry_s)
+	if (message->expiry_s && message->expiry_s <= ceil(ttl_s))
 		left_s = fmin(ttl_s, message->expiry_s);
 	else if (absence->away_ns != TIME_NEVER)
 		left_s = ttl_s - (double)absence->away_ns / NS_PER_S;
