@@ -84,17 +84,19 @@ static void set_option(int fd, int level, int name, int value)
 }
 
 /* Returns the socket, or minus errno. */
-static int listen_on(struct endpoint *address, bool v6_only)
+static int listen_on(struct endpoint *address, int type, bool v6_only)
 {
-	int fd = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	int fd = socket(address->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (fd < 0)
 		return -errno;
-	set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+	/* With UDP, this would let a second daemon share the port unnoticed. */
+	set_option(fd, SOL_SOCKET, SO_REUSEADDR, type == SOCK_STREAM);
 	/* At boot, the network may not have its address yet. */
 	set_option(fd, IPPROTO_IP, IP_FREEBIND, !endpoint_is_loopback(address));
 	if (address->any.sa_family == AF_INET6)
 		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, v6_only);
-	if (bind(fd, &address->any, address->size) == 0 && listen(fd, SOMAXCONN) == 0 &&
+	if (bind(fd, &address->any, address->size) == 0 &&
+	    (type != SOCK_STREAM || listen(fd, SOMAXCONN) == 0) &&
 	    getsockname(fd, &address->any, &address->size) == 0)
 		return fd;
 	int cause = errno;
@@ -112,14 +114,14 @@ static bool is_twin(const struct endpoint *address, const struct endpoint *all, 
 	return false;
 }
 
-bool listen_open(const struct endpoint *addresses, size_t count, const char *place,
-		 struct listen_socket *sockets, size_t *socket_count, struct error *error)
+static bool open_all(int type, const struct endpoint *addresses, size_t count, const char *place,
+		     struct listen_socket *sockets, size_t *socket_count, struct error *error)
 {
 	*socket_count = 0;
 	for (size_t i = 0; i < count; i++) {
 		struct endpoint address = addresses[i];
 		bool twin = is_twin(&address, addresses, count);
-		int fd = listen_on(&address, twin);
+		int fd = listen_on(&address, type, twin);
 		if (fd >= 0) {
 			sockets[(*socket_count)++] = (struct listen_socket){fd, address};
 		} else if (!twin || (fd != -EAFNOSUPPORT && fd != -EADDRNOTAVAIL)) {
@@ -133,4 +135,16 @@ bool listen_open(const struct endpoint *addresses, size_t count, const char *pla
 		}
 	}
 	return true;
+}
+
+bool listen_open(const struct endpoint *addresses, size_t count, const char *place,
+		 struct listen_socket *sockets, size_t *socket_count, struct error *error)
+{
+	return open_all(SOCK_STREAM, addresses, count, place, sockets, socket_count, error);
+}
+
+bool listen_open_udp(const struct endpoint *addresses, size_t count, const char *place,
+		     struct listen_socket *sockets, size_t *socket_count, struct error *error)
+{
+	return open_all(SOCK_DGRAM, addresses, count, place, sockets, socket_count, error);
 }

@@ -1,4 +1,4 @@
-/* A "listen" setting, and the TCP sockets that it stands for. */
+/* A "listen" setting, and the sockets that it stands for. */
 #pragma once
 
 #include <jansson.h>
@@ -20,6 +20,8 @@ struct listen_socket {
 	struct endpoint address; /* with the real port where 0 was asked for */
 };
 
-/* Opens all or none. IPv6 twins of IPv4 addresses are left out on a machine without IPv6. */
+/* Both open all or none. IPv6 twins of IPv4 addresses are left out on a machine without IPv6. */
 bool listen_open(const struct endpoint *addresses, size_t count, const char *place,
 		 struct listen_socket *sockets, size_t *socket_count, struct error *error);
+bool listen_open_udp(const struct endpoint *addresses, size_t count, const char *place,
+		     struct listen_socket *sockets, size_t *socket_count, struct error *error);
