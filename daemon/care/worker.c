@@ -1,0 +1,124 @@
+#include "care/worker.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "base/util.h"
+#include "display/realtime.h"
+
+struct worker {
+	struct worker_job job;
+	pthread_t thread;
+	sem_t asked;
+	int done_fd;
+	atomic_bool running, closed;
+	atomic_int holders; /* the last to let go frees */
+
+	struct watch done; /* the loop's alone, like the next */
+	bool busy;
+};
+
+static void let_go(struct worker *worker)
+{
+	if (--worker->holders > 0)
+		return;
+	worker->job.release(worker->job.data);
+	if (worker->done_fd >= 0)
+		close(worker->done_fd);
+	sem_destroy(&worker->asked);
+	free(worker);
+}
+
+static void *run(void *user)
+{
+	struct worker *worker = user;
+	while (!worker->closed) {
+		sem_wait(&worker->asked);
+		if (!worker->running)
+			continue;
+		worker->job.run(worker->job.data);
+		worker->running = false;
+		eventfd_write(worker->done_fd, 1);
+	}
+	let_go(worker);
+	return NULL;
+}
+
+static void on_done(void *user)
+{
+	struct worker *worker = user;
+	eventfd_t count;
+	if (eventfd_read(worker->done_fd, &count) != 0 || worker->running)
+		return;
+	worker->busy = false;
+	worker->job.on_done(worker->job.user);
+}
+
+struct worker *worker_open(struct event_base *base, const struct worker_job *job,
+			   struct error *error)
+{
+	struct worker *worker = alloc_zeroed(1, sizeof(*worker));
+	worker->job = *job;
+	worker->holders = 2;
+	sem_init(&worker->asked, 0, 0);
+	worker->done_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+	if (worker->done_fd < 0)
+		error_set(error, ERROR_IO, "cannot make an event descriptor: %s", strerror(errno));
+	if (worker->done_fd < 0 || !thread_start(&worker->thread, job->name, run, worker, error)) {
+		worker->holders = 1;
+		let_go(worker);
+		return NULL;
+	}
+	watch_init(&worker->done, base, worker->done_fd, EV_READ, on_done, worker);
+	return worker;
+}
+
+static bool wait_for_run(const struct worker *worker, int64_t patience_ns)
+{
+	struct pollfd done = {.fd = worker->done_fd, .events = POLLIN};
+	int64_t until_ns = clock_now_ns() + patience_ns;
+	int ready;
+	do
+		ready = poll(&done, 1, (int)(MAX(0, until_ns - clock_now_ns()) / NS_PER_MS));
+	while (ready < 0 && errno == EINTR);
+	return ready > 0;
+}
+
+bool worker_await(struct worker *worker, int64_t patience_ns)
+{
+	if (worker->busy && wait_for_run(worker, patience_ns))
+		on_done(worker);
+	return !worker->busy;
+}
+
+void worker_close(struct worker *worker, int64_t patience_ns)
+{
+	bool stuck = worker->busy && !wait_for_run(worker, patience_ns);
+	watch_finish(&worker->done);
+	worker->closed = true;
+	sem_post(&worker->asked);
+	if (stuck)
+		pthread_detach(worker->thread);
+	else
+		pthread_join(worker->thread, NULL);
+	let_go(worker);
+}
+
+bool worker_is_busy(const struct worker *worker)
+{
+	return worker->busy;
+}
+
+void worker_run(struct worker *worker)
+{
+	worker->busy = worker->running = true;
+	sem_post(&worker->asked);
+}

@@ -1,0 +1,1 @@
+inputs_sources = files('inputs.c', 'keyboards.c', 'trigger.c')

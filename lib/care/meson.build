@@ -1,0 +1,3 @@
+lib_sources += files(
+  'current.c', 'dimmer.c', 'options.c', 'policy.c', 'sensor.c', 'shift.c', 'sun.c', 'tour.c',
+)
