@@ -1,18 +1,15 @@
 #include "serial.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/util.h"
 #include "host/checks.h"
+#include "line/talker.h"
 #include "log.h"
-#include "protocol/baud.h"
+#include "tcp.h"
 
 #define RETRY_NS (500 * NS_PER_MS)
 /* Short, because after a lost byte the next message is waiting. */
@@ -21,22 +18,26 @@
 struct serial {
 	struct streams *streams;
 	const struct serial_settings *settings;
+	struct stream_line line;
 	struct watch retry;
-	bool open;
+	/* While it is open, it has either a listener, or a port and its talker. */
+	struct tcp *tcp;
+	struct port port;
+	struct talker *talker;
 	struct error problem; /* while not open */
 };
 
-static const struct advice {
-	int cause;
-	const char *text;
-} advices[] = {
-	{ENOENT, "is not there; waiting for it to be plugged in"},
-	{EACCES, "permission denied; add the daemon's user to the group dialout"},
-	{ENOTTY, "is not a serial port"},
-	{EWOULDBLOCK, "is in use by another program"},
-	{EBUSY, "is in use by another program"},
-	{EINVAL, "does not support this baud rate"},
-};
+static bool check_direction_pin(const struct settings *settings, size_t index, struct error *error)
+{
+	const struct line_settings *line = &settings->serial[index].line;
+	if (line->direction != DIRECTION_GPIO || line->direction_chip ||
+	    !(panel_output_pins(&settings->panel) >> line->direction_gpio & 1))
+		return true;
+	error_set(error, ERROR_BAD_VALUE,
+		  "serial[%zu].direction_gpio: the panel needs GPIO %d; choose a free pin", index,
+		  line->direction_gpio);
+	return settings_locate(settings, error);
+}
 
 bool serial_check_ports(const struct settings *settings, struct error *error)
 {
@@ -47,34 +48,28 @@ bool serial_check_ports(const struct settings *settings, struct error *error)
 	/* Every real backend drives the same pins. */
 	struct host_use use = {"", &model, &settings->panel, simulated ? "sim" : "gpiod", false};
 	struct findings findings = {0};
-	for (size_t i = 0; i < settings->serial_count; i++)
-		host_examine_serial(&use, settings->serial[i].device, &findings);
-	bool ok = findings_report(&findings, &log_notes, error);
+	bool ok = true;
+	for (size_t i = 0; ok && i < settings->serial_count; i++) {
+		if (settings->serial[i].tcp.listen_count == 0)
+			host_examine_serial(&use, settings->serial[i].device, &findings);
+		ok = check_direction_pin(settings, i, error);
+	}
+	ok = ok && findings_report(&findings, &log_notes, error);
 	findings_finish(&findings);
 	return ok;
 }
 
-static const char *explain(int cause)
+static struct reader create_reader(const struct stream_line *line,
+				   const struct framer_options *framing)
 {
-	for (size_t i = 0; i < LENGTH(advices); i++) {
-		if (advices[i].cause == cause)
-			return advices[i].text;
-	}
-	return strerror(cause);
-}
-
-/* 8N1 without flow control. Damaged characters become NUL, so that their message is refused. */
-static bool configure(int fd, int baud)
-{
-	struct termios line;
-	speed_t speed;
-	if (!baud_speed(baud, &speed, &(struct error){0}) || tcgetattr(fd, &line) != 0 ||
-	    flock(fd, LOCK_EX | LOCK_NB) != 0)
-		return false;
-	cfmakeraw(&line);
-	line.c_iflag = IGNBRK | INPCK;
-	line.c_cflag = (line.c_cflag | CLOCAL | CREAD) & ~(tcflag_t)(CSTOPB | CRTSCTS);
-	return cfsetspeed(&line, speed) == 0 && tcsetattr(fd, TCSANOW, &line) == 0;
+	const struct serial_settings *settings = line->settings;
+	if (settings->line.protocol == LINE_VLB)
+		return vlb_board_create(
+			&(struct vlb_board_options){settings->station.address, settings->pause_ms,
+						    settings->line.bcd, settings->look});
+	struct framer_options brisk = *framing;
+	brisk.timeout_ms = MAX(JSON_TIMEOUT_MS, settings->pause_ms);
+	return station_create(&settings->station, &brisk);
 }
 
 static void wait_for_port(struct serial *serial, const char *why)
@@ -82,39 +77,65 @@ static void wait_for_port(struct serial *serial, const char *why)
 	if (strcmp(serial->problem.text, why) != 0)
 		log_rationed(LOG_WARNING, "%s: %s", serial->settings->device, why);
 	error_set(&serial->problem, ERROR_IO, "%s", why);
-	serial->open = false;
 	watch_set_timer(&serial->retry, clock_now_ns() + RETRY_NS);
+}
+
+static void close_port(struct serial *serial)
+{
+	talker_stop(serial->talker);
+	serial->talker = NULL;
+	port_close(&serial->port);
 }
 
 static void on_close(void *user)
 {
+	close_port(user);
 	wait_for_port(user, "has gone; waiting for it to come back");
+}
+
+static bool open_port(struct serial *serial, struct error *error)
+{
+	const struct serial_settings *settings = serial->settings;
+	if (!port_open(&serial->port, settings->device, &settings->line, error))
+		return error->code == ERROR_NOT_FOUND &&
+		       error_set(error, ERROR_IO, "is not there; waiting for it to be plugged in");
+	serial->talker = talker_start(&serial->port, error);
+	if (!serial->talker) {
+		port_close(&serial->port);
+		return false;
+	}
+	struct stream_options options = {
+		.peer = settings->device,
+		.framing = {settings->encoding, settings->pause_ms, JSON_TIMEOUT_MS, false},
+		.verdict = ACCESS_GRANTED,
+		.line = &serial->line,
+		.write_fd = talker_fd(serial->talker),
+		.on_close = on_close,
+		.user = serial,
+	};
+	stream_open(serial->streams, serial->port.fd, &options);
+	log_rationed(LOG_NOTICE, "%s: open at %d baud", settings->device, settings->line.baud);
+	return true;
+}
+
+static bool open_listener(struct serial *serial, struct error *error)
+{
+	serial->tcp = tcp_open_line(serial->streams, &serial->line, error);
+	const struct endpoint *address;
+	for (size_t i = 0; serial->tcp && (address = tcp_address(serial->tcp, i)); i++)
+		log_line(LOG_INFO, "serial line over TCP at %s", endpoint_format(address).text);
+	return serial->tcp;
 }
 
 static void try_to_open(void *user)
 {
 	struct serial *serial = user;
-	const struct serial_settings *settings = serial->settings;
-	int fd = open(settings->device, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-	if (fd < 0 || !configure(fd, settings->baud)) {
-		wait_for_port(serial, explain(errno));
-		if (fd >= 0)
-			close(fd);
-		return;
-	}
-	struct stream_options options = {
-		.peer = settings->device,
-		.framing = {settings->encoding, settings->pause_ms,
-			    MAX(JSON_TIMEOUT_MS, settings->pause_ms), false},
-		.verdict = ACCESS_GRANTED,
-		.mute = !settings->reply,
-		.on_close = on_close,
-		.user = serial,
-	};
-	stream_open(serial->streams, fd, &options);
-	serial->open = true;
-	serial->problem.text[0] = '\0';
-	log_rationed(LOG_NOTICE, "%s: open at %d baud", settings->device, settings->baud);
+	struct error error;
+	if (serial->settings->tcp.listen_count ? open_listener(serial, &error)
+					       : open_port(serial, &error))
+		serial->problem.text[0] = '\0';
+	else
+		wait_for_port(serial, error.text);
 }
 
 struct serial *serial_create(struct streams *streams, const struct serial_settings *settings)
@@ -122,6 +143,7 @@ struct serial *serial_create(struct streams *streams, const struct serial_settin
 	struct serial *serial = alloc_zeroed(1, sizeof(*serial));
 	serial->streams = streams;
 	serial->settings = settings;
+	serial->line = (struct stream_line){.create_reader = create_reader, .settings = settings};
 	watch_init_timer(&serial->retry, streams->base, try_to_open, serial);
 	try_to_open(serial);
 	return serial;
@@ -129,13 +151,27 @@ struct serial *serial_create(struct streams *streams, const struct serial_settin
 
 void serial_destroy(struct serial *serial)
 {
+	if (serial->talker)
+		close_port(serial);
+	if (serial->tcp)
+		tcp_close(serial->tcp);
+	json_decref(serial->line.last.reply);
 	watch_finish(&serial->retry);
 	free(serial);
 }
 
 json_t *serial_status(const struct serial *serial)
 {
-	return json_pack("{ss si sb ss*}", "device", serial->settings->device, "baud",
-			 serial->settings->baud, "open", serial->open, "error",
-			 serial->open ? NULL : serial->problem.text);
+	const struct serial_settings *settings = serial->settings;
+	bool open = serial->talker || serial->tcp;
+	json_t *status = json_pack(
+		"{ss si ss sb ss* sO*}", "device", settings->device, "baud", settings->line.baud,
+		"protocol", line_protocol_names[settings->line.protocol], "open", open, "error",
+		open ? NULL : serial->problem.text, "groups", settings->station.groups);
+	if (settings->station.address)
+		json_object_set_new(status, "address", json_integer(settings->station.address));
+	if (serial->tcp)
+		json_object_set_new(status, "listen",
+				    json_string(endpoint_format(tcp_address(serial->tcp, 0)).text));
+	return status;
 }

@@ -6,6 +6,7 @@
 #include "base/alloc.h"
 #include "base/fields.h"
 #include "base/util.h"
+#include "gate.h"
 #include "log.h"
 #include "protocol/reply.h"
 #include "sign/command.h"
@@ -19,6 +20,7 @@
 struct reply {
 	STAILQ_ENTRY(reply) link;
 	char *line;
+	struct answer answer;
 	uint64_t revision; /* to be saved first, or 0 */
 };
 
@@ -28,19 +30,32 @@ void session_init(struct session *session)
 }
 
 /* Releases `value`. */
-static char *make_line(json_t *value)
+static char *make_line(const struct answer *answer, json_t *value)
 {
-	char *text = json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(15));
-	char *line = alloc_printf("%s\n", text);
-	free(text);
+	char *line = answer_write(answer, value);
 	json_decref(value);
 	return line;
 }
 
+static void remember(struct session *session, json_t *reply, uint64_t revision)
+{
+	struct last_command *last = session->last;
+	json_incref(reply);
+	json_decref(last->reply);
+	*last = (struct last_command){session->answer.seq, session->answer.crc, reply, revision};
+}
+
 static void queue(struct session *session, json_t *value, uint64_t revision)
 {
+	if (session->answer.sealed)
+		remember(session, value, revision);
+	if (session->answer.form == ANSWER_NONE) {
+		json_decref(value);
+		return;
+	}
 	struct reply *reply = alloc_zeroed(1, sizeof(*reply));
-	reply->line = make_line(value);
+	reply->line = make_line(&session->answer, value);
+	reply->answer = session->answer;
 	reply->revision = revision;
 	STAILQ_INSERT_TAIL(&session->replies, reply, link);
 	session->reply_count++;
@@ -88,6 +103,7 @@ static void refuse(struct session *session, const struct error *error)
 
 void session_end(struct session *session, const struct error *error)
 {
+	session->answer = (struct answer){.form = session->last ? ANSWER_NONE : ANSWER_LINE};
 	refuse(session, error);
 	session->over = true;
 }
@@ -96,7 +112,10 @@ bool session_tell(struct session *session, const json_t *event)
 {
 	if (!session->watching || session->over)
 		return false;
+	struct answer asked = session->answer;
+	session->answer = (struct answer){.form = ANSWER_LINE};
 	queue(session, json_deep_copy(event), 0);
+	session->answer = asked;
 	return true;
 }
 
@@ -119,8 +138,9 @@ static bool run_auth(struct session *session, json_t *command, struct error *err
 	if (!json_is_string(token))
 		return error_set(error, ERROR_BAD_VALUE, "token: expected text in quotes");
 	if (*session->access->token) {
-		if (!access_token_matches(session->access, json_string_value(token)))
-			return error_set(error, ERROR_DENIED, "token: is not this sign's token");
+		if (!gate_try_token(session->access, session->peer, json_string_value(token), NULL,
+				    error))
+			return false;
 		session->trusted = true;
 	}
 	queue(session, reply_ok(), 0);
@@ -131,6 +151,10 @@ static bool run_watch(struct session *session, json_t *command, struct error *er
 {
 	if (!read_keys(command, NULL, NULL, error))
 		return false;
+	if (session->answer.shared)
+		return error_set(
+			error, ERROR_UNSUPPORTED,
+			"watch: on a shared line, events would collide with other traffic");
 	session->watching = true;
 	queue(session, reply_ok(), 0);
 	return true;
@@ -144,8 +168,10 @@ static bool run_snapshot(struct session *session, json_t *command, struct error 
 	};
 	session->snapshot_format = IMAGE_PPM;
 	session->snapshot_changes = engine_changes(session->engine);
-	session->snapshot_due = read_keys(command, fields, &session->snapshot_format, error);
-	return session->snapshot_due;
+	if (!read_keys(command, fields, &session->snapshot_format, error))
+		return false;
+	session->snapshot_due = session->answer.form != ANSWER_NONE;
+	return true;
 }
 
 static const struct own_command {
@@ -205,15 +231,35 @@ static bool run(struct session *session, json_t *command, const char *text, int6
 	return true;
 }
 
+/* Returns whether that is all that a sealed frame needs. */
+static bool take_seal(struct session *session, const struct frame *frame)
+{
+	const struct last_command *last = session->last;
+	session_drop_replies(session);
+	if (frame->kind == FRAME_PART)
+		return true;
+	if (!last->reply || last->seq != frame->answer.seq || last->crc != frame->answer.crc) {
+		remember(session, NULL, 0);
+		return false;
+	}
+	queue(session, json_incref(last->reply), last->revision);
+	return true;
+}
+
 void session_take(struct session *session, const struct frame *frame, int64_t arrival_ns)
 {
-	if (frame->kind == FRAME_ERROR || frame->kind == FRAME_FATAL) {
-		refuse(session, &frame->error);
-		session->over |= frame->kind == FRAME_FATAL && !session->is_line;
+	session->answer = frame->answer;
+	if (frame->answer.sealed && take_seal(session, frame))
+		return;
+	if (frame->kind == FRAME_PART) {
+		queue(session, reply_ok(), 0);
 		return;
 	}
-	if (session->is_line && frame->json && reply_is_echo(frame->json))
+	if (frame->kind == FRAME_ERROR || frame->kind == FRAME_FATAL) {
+		refuse(session, &frame->error);
+		session->over |= frame->kind == FRAME_FATAL && !session->last;
 		return;
+	}
 	json_t *command = frame->json ? json_incref(frame->json) : command_from_text(frame->text);
 	struct error error;
 	if (!run(session, command, frame->text, arrival_ns, &error))
@@ -229,7 +275,7 @@ static char *take_snapshot(struct session *session)
 	json_t *reply = reply_snapshot(&canvas, session->snapshot_format, &error);
 	canvas_finish(&canvas);
 	session->snapshot_due = false;
-	return make_line(reply ? reply : reply_error(&error));
+	return make_line(&session->answer, reply ? reply : reply_error(&error));
 }
 
 char *session_next_line(struct session *session)
@@ -244,9 +290,10 @@ char *session_next_line(struct session *session)
 	enum saving saving = engine_saving(session->engine, first->revision, &error);
 	if (saving == SAVING_PENDING)
 		return NULL;
+	struct answer answer = first->answer;
 	char *line = dequeue(session);
 	if (saving == SAVING_DONE)
 		return line;
 	free(line);
-	return make_line(reply_error(&error));
+	return make_line(&answer, reply_error(&error));
 }

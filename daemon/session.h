@@ -9,17 +9,26 @@
 
 struct reply;
 
+/* The last sealed command on a line, so that its retry is answered but not run. Starts as zeros. */
+struct last_command {
+	json_int_t seq;
+	uint32_t crc;
+	json_t *reply; /* NULL for none; the line's to release */
+	uint64_t revision;
+};
+
 /* The transport sets the first members, and zeroes the rest. */
 struct session {
 	struct engine *engine;
 	const struct access *access;
 	const char *peer; /* for the log */
 	bool trusted;
-	bool is_line; /* a serial line: it cannot be hung up, and may echo what is sent */
+	struct last_command *last; /* on a serial line, which must hear nothing unasked; or NULL */
 
 	bool watching;
 	bool over; /* nothing more is to be taken from this peer */
 	int strikes;
+	struct answer answer; /* of the last frame */
 
 	STAILQ_HEAD(, reply) replies;
 	size_t reply_count, reply_bytes;
@@ -42,5 +51,5 @@ void session_end(struct session *session, const struct error *error);
 /* Returns whether this session watches, and so has a new line. */
 bool session_tell(struct session *session, const json_t *event);
 
-/* The next line that may go out, with its line feed, or NULL; the caller frees. */
+/* The next reply that may go out, with its line feed, or NULL; the caller frees. */
 char *session_next_line(struct session *session);

@@ -11,7 +11,6 @@
 #include "base/clock.h"
 #include "base/util.h"
 #include "log.h"
-#include "session.h"
 
 #define READ_BYTES 16384
 /* Of unsent replies: beyond it a connection is not read, and a line loses its replies. */
@@ -31,15 +30,15 @@ struct stream {
 	int fd;
 	struct watch readable, writable, timer;
 	struct session session;
-	struct framer *framer; /* NULL once the session is over */
+	struct reader reader; /* without state once the session is over */
 	struct evbuffer *output;
 	size_t held_bytes;
 
-	int64_t heard_ns;  /* the last byte, or the last silence that the framer was told of */
+	int64_t heard_ns;  /* the last byte, or the last silence that the reader was told of */
 	int64_t wrote_ns;  /* since when the output has not moved */
 	int64_t linger_ns; /* until when; 0 before */
 	bool spoke;        /* a message has come */
-	bool hungry;       /* the framer has no more frames */
+	bool hungry;       /* the reader has no more frames */
 	bool ended;        /* the peer has closed its side */
 	bool deaf;         /* it can no longer be written to */
 };
@@ -59,11 +58,11 @@ static size_t unsent_bytes(const struct stream *stream)
 	return evbuffer_get_length(stream->output);
 }
 
-static void drop_framer(struct stream *stream)
+static void drop_reader(struct stream *stream)
 {
-	if (stream->framer)
-		framer_destroy(stream->framer);
-	stream->framer = NULL;
+	if (stream->reader.state)
+		stream->reader.ops->destroy(&stream->reader);
+	stream->reader.state = NULL;
 }
 
 static void destroy(struct stream *stream)
@@ -74,28 +73,30 @@ static void destroy(struct stream *stream)
 	watch_finish(&stream->timer);
 	watch_finish(&stream->writable);
 	watch_finish(&stream->readable);
-	close(stream->fd);
+	if (is_connection(stream))
+		close(stream->fd);
 	evbuffer_free(stream->output);
 	session_drop_replies(&stream->session);
-	drop_framer(stream);
+	drop_reader(stream);
 	free((char *)stream->options.peer);
 	free(stream);
 }
 
 static void write_replies(struct stream *stream)
 {
+	bool mute = stream->options.line && !stream->options.line->settings->reply;
 	if (unsent_bytes(stream) == 0)
 		stream->wrote_ns = clock_now_ns();
 	for (char *line; (line = session_next_line(&stream->session)); free(line)) {
 		if (!is_connection(stream) && unsent_bytes(stream) > BACKLOG_BYTES)
 			log_rationed(LOG_WARNING, "%s: replies are dropped: the line is too slow",
 				     stream->options.peer);
-		else if (!stream->deaf && !stream->options.mute)
+		else if (!stream->deaf && !mute)
 			evbuffer_add(stream->output, line, strlen(line));
 	}
 	if (unsent_bytes(stream) == 0)
 		return;
-	if (evbuffer_write(stream->output, stream->fd) > 0) {
+	if (evbuffer_write(stream->output, stream->options.write_fd) > 0) {
 		stream->wrote_ns = clock_now_ns();
 	} else if (errno != EAGAIN && errno != EINTR) {
 		/* What a sender left behind without waiting for replies is still to be run. */
@@ -112,14 +113,14 @@ static bool is_held_up(const struct stream *stream)
 
 static bool wants_input(const struct stream *stream)
 {
-	return !stream->ended && (!stream->framer || (stream->hungry && !is_held_up(stream)));
+	return !stream->ended && (!stream->reader.state || (stream->hungry && !is_held_up(stream)));
 }
 
 static int64_t silence_due_ns(const struct stream *stream)
 {
-	if (!stream->framer || !wants_input(stream))
+	if (!stream->reader.state || !wants_input(stream))
 		return TIME_NEVER;
-	int patience_ms = framer_patience_ms(stream->framer);
+	int patience_ms = stream->reader.ops->patience_ms(&stream->reader);
 	if (patience_ms != FRAMER_NOT_WAITING)
 		return stream->heard_ns + patience_ms * NS_PER_MS;
 	bool welcome = !is_connection(stream) || (stream->spoke && stream->session.trusted);
@@ -128,8 +129,8 @@ static int64_t silence_due_ns(const struct stream *stream)
 
 static void take_silence(struct stream *stream)
 {
-	if (framer_patience_ms(stream->framer) != FRAMER_NOT_WAITING) {
-		framer_silence(stream->framer);
+	if (stream->reader.ops->patience_ms(&stream->reader) != FRAMER_NOT_WAITING) {
+		stream->reader.ops->silence(&stream->reader, false);
 		return;
 	}
 	struct error error;
@@ -148,17 +149,17 @@ static void read_input(struct stream *stream)
 	if (empty && now_ns < silence_due_ns(stream))
 		return;
 	stream->ended = size <= 0 && !empty;
-	if (!stream->framer)
+	if (!stream->reader.state)
 		return;
 	/* Text that an unplugged cable has cut short is no message. */
 	if (stream->ended && !is_connection(stream))
 		return;
 	if (size > 0)
-		framer_feed(stream->framer, bytes, size);
+		stream->reader.ops->feed(&stream->reader, bytes, size);
 	else if (empty)
 		take_silence(stream);
 	else
-		framer_close(stream->framer);
+		stream->reader.ops->silence(&stream->reader, true);
 	stream->heard_ns = now_ns;
 	stream->hungry = false;
 }
@@ -168,9 +169,9 @@ static void take_frames(struct stream *stream)
 	int64_t until_ns = clock_now_ns() + TURN_NS;
 	while (!stream->session.over && !stream->hungry && !is_held_up(stream) &&
 	       clock_now_ns() < until_ns) {
-		bool large = framer_held_bytes(stream->framer) > LARGE_MESSAGE_BYTES;
+		bool large = stream->reader.ops->held_bytes(&stream->reader) > LARGE_MESSAGE_BYTES;
 		struct frame frame;
-		stream->hungry = !framer_next(stream->framer, &frame);
+		stream->hungry = !stream->reader.ops->next(&stream->reader, &frame);
 		if (stream->hungry)
 			break;
 		stream->spoke = true;
@@ -181,7 +182,7 @@ static void take_frames(struct stream *stream)
 			malloc_trim(0);
 	}
 	if (stream->session.over)
-		drop_framer(stream);
+		drop_reader(stream);
 }
 
 /* Only a write, or TCP's keep-alive, tells a watcher that has gone from one that half-closed. */
@@ -189,7 +190,7 @@ static bool still_watches(const struct stream *stream)
 {
 	int fault = 0;
 	socklen_t size = sizeof(fault);
-	return stream->session.watching && stream->framer && !stream->deaf &&
+	return stream->session.watching && stream->reader.state && !stream->deaf &&
 	       getsockopt(stream->fd, SOL_SOCKET, SO_ERROR, &fault, &size) == 0 && fault == 0;
 }
 
@@ -208,7 +209,7 @@ static bool is_finished(struct stream *stream)
 	}
 	if (session_owes_replies(&stream->session))
 		return false;
-	if (stream->framer)
+	if (stream->reader.state)
 		return stream->ended && stream->hungry && !still_watches(stream);
 	if (stream->linger_ns == 0) {
 		shutdown(stream->fd, SHUT_WR);
@@ -219,7 +220,7 @@ static bool is_finished(struct stream *stream)
 
 static int64_t next_due_ns(const struct stream *stream)
 {
-	if (stream->framer && !stream->hungry && !is_held_up(stream))
+	if (stream->reader.state && !stream->hungry && !is_held_up(stream))
 		return 0;
 	if (stream->linger_ns)
 		return stream->linger_ns;
@@ -232,8 +233,9 @@ static int64_t next_due_ns(const struct stream *stream)
 static void count_memory(struct stream *stream)
 {
 	stream->streams->held_bytes -= stream->held_bytes;
-	stream->held_bytes = (stream->framer ? framer_held_bytes(stream->framer) : 0) +
-			     stream->session.reply_bytes + unsent_bytes(stream);
+	stream->held_bytes =
+		(stream->reader.state ? stream->reader.ops->held_bytes(&stream->reader) : 0) +
+		stream->session.reply_bytes + unsent_bytes(stream);
 	stream->streams->held_bytes += stream->held_bytes;
 }
 
@@ -245,9 +247,9 @@ static void cut_off(struct stream *stream, const char *why)
 	stream->deaf |= unsent_bytes(stream) > 0 || session_owes_replies(&stream->session);
 	evbuffer_drain(stream->output, unsent_bytes(stream));
 	session_drop_replies(&stream->session);
-	if (stream->framer)
+	if (stream->reader.state)
 		session_end(&stream->session, &error);
-	drop_framer(stream);
+	drop_reader(stream);
 	write_replies(stream);
 	count_memory(stream);
 	watch_set_timer(&stream->timer, 0);
@@ -297,7 +299,13 @@ void stream_open(struct streams *streams, int fd, const struct stream_options *o
 	stream->options = *options;
 	stream->options.peer = alloc_string(options->peer);
 	stream->fd = fd;
-	stream->framer = framer_create(&options->framing);
+	struct stream_line *line = options->line;
+	stream->reader = line ? line->create_reader(line, &options->framing)
+			      : reader_of_framer(&options->framing);
+	if (is_connection(stream))
+		stream->options.write_fd = fd;
+	/* A device server may stay silent for days before its first message. */
+	stream->spoke = line;
 	stream->output = evbuffer_new();
 	if (!stream->output)
 		abort();
@@ -308,7 +316,7 @@ void stream_open(struct streams *streams, int fd, const struct stream_options *o
 		.access = streams->access,
 		.peer = stream->options.peer,
 		.trusted = options->verdict == ACCESS_GRANTED,
-		.is_line = !is_connection(stream),
+		.last = line ? &line->last : NULL,
 	};
 	session_init(&stream->session);
 	if (options->verdict == ACCESS_REFUSED) {
@@ -318,7 +326,8 @@ void stream_open(struct streams *streams, int fd, const struct stream_options *o
 	}
 
 	watch_init(&stream->readable, streams->base, fd, EV_READ, advance, stream);
-	watch_init(&stream->writable, streams->base, fd, EV_WRITE, advance, stream);
+	watch_init(&stream->writable, streams->base, stream->options.write_fd, EV_WRITE, advance,
+		   stream);
 	watch_init_timer(&stream->timer, streams->base, advance, stream);
 	watch_set_timer(&stream->timer, 0);
 	LIST_INSERT_HEAD(&streams->all, stream, link);
@@ -356,7 +365,7 @@ void streams_tell(struct streams *streams, const json_t *event)
 /* Strangers and those that never spoke go before the sign's regular senders. */
 static bool is_regular(const struct stream *stream)
 {
-	return stream->spoke && stream->session.trusted && stream->framer && !stream->ended;
+	return stream->spoke && stream->session.trusted && stream->reader.state && !stream->ended;
 }
 
 bool streams_make_room(struct streams *streams)

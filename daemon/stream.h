@@ -4,7 +4,8 @@
 #include <sys/queue.h>
 
 #include "engine.h"
-#include "protocol/framer.h"
+#include "protocol/reader.h"
+#include "session.h"
 
 struct stream;
 
@@ -19,17 +20,29 @@ struct streams {
 	size_t held_bytes;
 };
 
+/* What a serial port adds, also where a device server carries it over TCP. */
+struct stream_line {
+	struct reader (*create_reader)(const struct stream_line *line,
+				       const struct framer_options *framing);
+	const struct serial_settings *settings;
+	struct last_command last;
+};
+
 struct stream_options {
 	const char *peer; /* for the log; copied */
 	struct framer_options framing;
 	enum access_verdict verdict;
-	bool mute; /* replies are not sent */
+	struct stream_line *line; /* or NULL; must outlive the stream */
+	int write_fd;             /* unless it is a connection */
 	/* Called, unless NULL, when the stream has ended by itself and is gone. */
 	loop_callback *on_close;
 	void *user;
 };
 
-/* Takes over the non-blocking `fd`. The stream frees itself when it ends. */
+/*
+ * Takes over the non-blocking `fd` of a connection, and borrows a port's.
+ * The stream frees itself when it ends.
+ */
 void stream_open(struct streams *streams, int fd, const struct stream_options *options);
 void streams_close(struct streams *streams);
 

@@ -27,6 +27,7 @@ struct listener {
 struct tcp {
 	struct streams *streams;
 	const struct tcp_settings *settings;
+	struct stream_line *line; /* or NULL */
 	size_t max_clients;
 	struct listener listeners[SETTINGS_MAX_LISTENERS];
 	size_t count;
@@ -62,7 +63,11 @@ static void admit(struct tcp *tcp, int fd, const struct endpoint *peer)
 		.framing = {settings->encoding, settings->pause_ms, settings->timeout_s * 1000,
 			    true},
 		.verdict = access_judge(tcp->streams->access, peer),
+		.line = tcp->line,
 	};
+	/* A line has no way to give a token. */
+	if (tcp->line && options.verdict == ACCESS_NEEDS_TOKEN)
+		options.verdict = ACCESS_REFUSED;
 	stream_open(tcp->streams, fd, &options);
 }
 
@@ -123,21 +128,33 @@ static size_t fit_descriptors(size_t clients)
 	return MIN(clients, fitting);
 }
 
-struct tcp *tcp_open(struct streams *streams, const struct tcp_settings *settings,
-		     struct error *error)
+static struct tcp *open_listeners(struct streams *streams, const struct tcp_settings *settings,
+				  struct stream_line *line, struct error *error)
 {
 	struct listen_socket sockets[LISTEN_MAX_ADDRESSES];
 	size_t count;
-	if (!listen_open(settings->listen, settings->listen_count, "tcp.listen", sockets, &count,
-			 error))
+	if (!listen_open(settings->listen, settings->listen_count, line ? "listen" : "tcp.listen",
+			 sockets, &count, error))
 		return NULL;
 	struct tcp *tcp = alloc_zeroed(1, sizeof(*tcp));
 	tcp->streams = streams;
 	tcp->settings = settings;
+	tcp->line = line;
 	tcp->max_clients = fit_descriptors(settings->max_clients);
 	for (size_t i = 0; i < count; i++)
 		add_listener(tcp, &sockets[i]);
 	return tcp;
+}
+
+struct tcp *tcp_open(struct streams *streams, const struct tcp_settings *settings,
+		     struct error *error)
+{
+	return open_listeners(streams, settings, NULL, error);
+}
+
+struct tcp *tcp_open_line(struct streams *streams, struct stream_line *line, struct error *error)
+{
+	return open_listeners(streams, &line->settings->tcp, line, error);
 }
 
 void tcp_close(struct tcp *tcp)

@@ -1,14 +1,21 @@
 #include "settings/ports.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/clock.h"
 #include "base/decode.h"
 #include "base/fields.h"
 #include "base/util.h"
 #include "protocol/baud.h"
 
 #define MAX_PAUSE_MS 60000
+#define USUAL_LINE_PORT 4001
+#define FIFO_GAP_CHARACTERS 24
+
+static const struct tcp_settings usual_tcp = {
+	.pause_ms = 100, .timeout_s = 60, .max_clients = 1000};
 
 static bool read_encoding(const char **encoding, const char *path, struct error *error)
 {
@@ -29,7 +36,7 @@ bool tcp_settings_read(struct tcp_settings *tcp, json_t *object, struct error *e
 	};
 	static const struct field listen_field[] = {{.key = "listen", .type = FIELD_ANY}, {0}};
 
-	*tcp = (struct tcp_settings){.pause_ms = 100, .timeout_s = 60, .max_clients = 1000};
+	*tcp = usual_tcp;
 	json_t *listen = NULL;
 	const struct field_set sets[] = {{listen_field, &listen}, {fields, tcp}};
 	return fields_read_sets(sets, LENGTH(sets), object, "tcp", error) &&
@@ -38,33 +45,163 @@ bool tcp_settings_read(struct tcp_settings *tcp, json_t *object, struct error *e
 			   &tcp->listen_count, error);
 }
 
-bool serial_settings_read(struct serial_settings *serial, json_t *object, const char *path,
-			  const struct notes *notes, struct error *error)
+/* The keys of a port that are not stored as they stand. */
+struct port_keys {
+	json_t *listen, *shared;
+};
+
+bool groups_check(json_t *groups, struct error *error)
 {
-	static const char *const protocols[] = {"text", NULL};
+	size_t i;
+	json_t *name;
+	json_array_foreach (groups, i, name) {
+		if (!json_is_string(name) || !station_is_group_name(json_string_value(name)))
+			return field_mismatch(
+				name, field_path_index("groups", i).text,
+				"a name of up to 64 bytes without , or @ that is neither a number "
+				"nor \"all\"",
+				error);
+	}
+	return true;
+}
+
+bool serial_check_exposure(const struct serial_settings *serial, const char *path,
+			   const struct access *access, struct error *error)
+{
+	for (size_t i = 0; access->allow_count == 0 && i < serial->tcp.listen_count; i++) {
+		if (!endpoint_is_loopback(&serial->tcp.listen[i]))
+			return error_set(error, ERROR_DENIED,
+					 "%s.listen: other machines can reach it, and a line has "
+					 "no token; add "
+					 "this, with the sender's address: \"access\": {\"allow\": "
+					 "[\"192.168.1.20\"]},",
+					 path);
+	}
+	return true;
+}
+
+static bool check_code_pages(json_t *code_pages, const char *path, struct error *error)
+{
+	const char *key;
+	json_t *name;
+	json_object_foreach (code_pages, key, name) {
+		struct field_path place =
+			field_path_key(field_path_key(path, "code_pages").text, key);
+		char *end;
+		unsigned long group = strtoul(key, &end, 10);
+		if (*key < '1' || *key > '9' || *end || group > UINT8_MAX ||
+		    vlb_is_ascii((unsigned)group))
+			return error_set(error, ERROR_BAD_VALUE,
+					 "%s: a group is a number from 1 to 31 or from 127 to 255",
+					 place.text);
+		if (!json_is_string(name))
+			return field_mismatch(name, place.text, "an encoding such as \"TCVN\"",
+					      error);
+		if (!decode_check_encoding(json_string_value(name), error))
+			return error_prefix(error, "%s", place.text);
+	}
+	return true;
+}
+
+static bool read_place(struct serial_settings *serial, json_t *listen, const char *path,
+		       struct error *error)
+{
+	if (!listen == !(serial->device && *serial->device))
+		return error_set(
+			error, ERROR_BAD_VALUE,
+			"%s: needs either \"device\": \"/dev/ttyUSB0\", or for a line that "
+			"comes over TCP \"listen\": \"localhost:4001\"",
+			path);
+	if (!listen)
+		return true;
+	struct field_path place = field_path_key(path, "listen");
+	serial->device = json_string_value(listen);
+	if (!serial->device)
+		return field_mismatch(listen, place.text, "an address such as \"*:4001\"", error);
+	struct tcp_settings *tcp = &serial->tcp;
+	*tcp = usual_tcp;
+	tcp->encoding = serial->encoding;
+	tcp->pause_ms = serial->pause_ms;
+	return listen_read(listen, place.text, USUAL_LINE_PORT, tcp->listen, &tcp->listen_count,
+			   error);
+}
+
+static void note_idle_keys(const struct serial_settings *serial, json_t *object, const char *path,
+			   const struct notes *notes)
+{
+	static const char *const own_keys[][3] = {
+		[LINE_TEXT] = {"encoding", "shared", "checksum"},
+		[LINE_VLB] = {"bcd", "type_size", "code_pages"},
+	};
+	int other = serial->line.protocol == LINE_VLB ? LINE_TEXT : LINE_VLB;
+	for (size_t i = 0; i < LENGTH(own_keys[0]); i++) {
+		if (json_object_get(object, own_keys[other][i]))
+			notes_add(notes, "%s.%s: has effect only with \"protocol\": \"%s\"", path,
+				  own_keys[other][i], line_protocol_names[other]);
+	}
+}
+
+static bool read_port_keys(struct serial_settings *serial, struct port_keys *keys, json_t *object,
+			   const char *path, struct error *error)
+{
+	static const char *const type_sizes[] = {"auto", "large", "small", NULL};
 	static const struct field fields[] = {
 		{FIELD(struct serial_settings, device, FIELD_STRING), .max = 255},
-		{FIELD(struct serial_settings, baud, FIELD_INT), .min = 50, .max = 4000000},
-		{FIELD(struct serial_settings, protocol, FIELD_CHOICE), .choices = protocols},
-		{FIELD(struct serial_settings, address, FIELD_INT), .min = 1, .max = 255},
 		{FIELD(struct serial_settings, encoding, FIELD_STRING)},
 		{FIELD(struct serial_settings, pause_ms, FIELD_INT), .min = 1, .max = MAX_PAUSE_MS},
 		{FIELD(struct serial_settings, reply, FIELD_BOOL)},
 		{0},
 	};
-	*serial = (struct serial_settings){.baud = 9600, .reply = true};
-	if (!fields_read(fields, object, path, serial, error) ||
-	    !read_encoding(&serial->encoding, path, error))
+	static const struct field station_fields[] = {
+		{FIELD(struct station_options, address, FIELD_INT), .min = 1,
+		 .max = LINE_MAX_ADDRESS},
+		{FIELD(struct station_options, checksum, FIELD_BOOL)},
+		{0},
+	};
+	static const struct field look_fields[] = {
+		{FIELD(struct vlb_look, type_size, FIELD_CHOICE), .choices = type_sizes},
+		{FIELD(struct vlb_look, code_pages, FIELD_OBJECT)},
+		{0},
+	};
+	static const struct field key_fields[] = {
+		{FIELD(struct port_keys, listen, FIELD_ANY)},
+		{FIELD(struct port_keys, shared, FIELD_ANY)},
+		{0},
+	};
+	const struct field_set sets[] = {{fields, serial},
+					 {line_fields, &serial->line},
+					 {station_fields, &serial->station},
+					 {look_fields, &serial->look},
+					 {key_fields, keys}};
+	return fields_read_sets(sets, LENGTH(sets), object, path, error) &&
+	       (!keys->shared || json_is_boolean(keys->shared) ||
+		field_mismatch(keys->shared, field_path_key(path, "shared").text, "true or false",
+			       error));
+}
+
+bool serial_settings_read(struct serial_settings *serial, json_t *object, const char *path,
+			  const struct notes *notes, struct error *error)
+{
+	*serial = (struct serial_settings){.line = line_unset(), .reply = true};
+	struct port_keys keys = {0};
+	if (!read_port_keys(serial, &keys, object, path, error) ||
+	    !read_encoding(&serial->encoding, path, error) ||
+	    !check_code_pages(serial->look.code_pages, path, error))
 		return false;
-	if (!serial->device || !*serial->device)
-		return error_set(error, ERROR_BAD_VALUE,
-				 "%s: names no port; add \"device\": \"/dev/ttyUSB0\"", path);
-	speed_t speed;
-	if (!baud_speed(serial->baud, &speed, error))
-		return error_prefix(error, "%s.baud", path);
+	if (!line_complete(&serial->line, error))
+		return error_set(error, error->code, "%s.%s", path, error->text);
+
+	bool vlb = serial->line.protocol == LINE_VLB;
+	if (vlb && !serial->station.address)
+		serial->station.address = 1;
+	if (keys.shared)
+		serial->station.sharing =
+			json_is_true(keys.shared) ? SHARING_ALWAYS : SHARING_NEVER;
+	/* At low rates, a UART's FIFO alone makes a longer gap than VLB's. */
+	int fifo_ms = (int)(line_time_ns(&serial->line, FIFO_GAP_CHARACTERS) / NS_PER_MS);
 	if (serial->pause_ms == 0)
-		serial->pause_ms = baud_pause_ms(serial->baud);
-	if (serial->address)
-		notes_add(notes, "%s.address: this version takes every message on the line", path);
-	return true;
+		serial->pause_ms =
+			vlb ? MAX(VLB_SILENCE_MS, fifo_ms) : baud_pause_ms(serial->line.baud);
+	note_idle_keys(serial, object, path, notes);
+	return read_place(serial, keys.listen, path, error);
 }

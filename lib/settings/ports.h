@@ -3,12 +3,16 @@
 
 #include <jansson.h>
 
-#include "protocol/listen.h"
+#include "protocol/access.h"
 #include "protocol/line.h"
+#include "protocol/listen.h"
+#include "protocol/station.h"
+#include "vlb/board.h"
 
 #define SETTINGS_DEFAULT_PORT 7575
 #define SETTINGS_MAX_LISTENERS LISTEN_MAX_ADDRESSES
 #define SETTINGS_MAX_SERIAL_PORTS 8
+#define SETTINGS_MAX_GROUPS 64
 
 struct tcp_settings {
 	struct endpoint listen[SETTINGS_MAX_LISTENERS];
@@ -20,11 +24,12 @@ struct tcp_settings {
 };
 
 struct serial_settings {
-	const char *device;
-	const char *encoding; /* NULL for UTF-8 */
-	int baud;
-	int protocol; /* only "text" so far */
-	int address;  /* 0 for none */
+	const char *device; /* the path, or for a line over TCP the address as it was written */
+	struct tcp_settings tcp; /* without addresses for a real port */
+	const char *encoding;    /* NULL for UTF-8 */
+	struct line_settings line;
+	struct station_options station;
+	struct vlb_look look;
 	int pause_ms;
 	bool reply;
 };
@@ -34,3 +39,9 @@ bool tcp_settings_read(struct tcp_settings *tcp, json_t *object, struct error *e
 /* `path` is as in "serial[0]". */
 bool serial_settings_read(struct serial_settings *serial, json_t *object, const char *path,
 			  const struct notes *notes, struct error *error);
+/* Fails for a line over TCP that other machines can reach, unless `access` names some. */
+bool serial_check_exposure(const struct serial_settings *serial, const char *path,
+			   const struct access *access, struct error *error);
+
+/* The sign's "groups": a list, or NULL. */
+bool groups_check(json_t *groups, struct error *error);

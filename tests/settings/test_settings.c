@@ -67,7 +67,7 @@ static void ports_get_their_defaults(void **state)
 			 "\"access\": {\"token_file\": \"unread\"}, \"http\": {}, \"streams\": {}}",
 			 no_flags));
 	const struct settings *settings = &loaded.settings;
-	assert_int_equal(settings->serial[0].baud, 9600);
+	assert_int_equal(settings->serial[0].line.baud, 9600);
 	assert_int_equal(settings->serial[0].pause_ms, 100);
 	assert_int_equal(settings->serial[1].pause_ms, 800);
 	assert_int_equal(settings->tcp.listen_count, 2);
