@@ -3,40 +3,19 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/suggest.h"
 #include "base/util.h"
-#include "ctl/subcommand.h"
+#include "ctl/commands.h"
 #include "panel/flags.h"
 
 #define DEFAULT_TIMEOUT_S 20
-
-static const struct subcommand *const tables[] = {
-	remote_subcommands,
-	offline_subcommands,
-	panel_subcommands,
-};
-
-static const struct flag shared_flags[] = {
-	FLAG("HOST:PORT", 0, FIELD(struct invocation, sign, FIELD_STRING),
-	     .help = "the sign to talk to (default localhost:7575)"),
-	FLAG("FILE", 0, FIELD(struct invocation, token_file, FIELD_STRING),
-	     .help = "holds the sign's token, if it needs one"),
-	FLAG("SECONDS", 0, FIELD(struct invocation, timeout, FIELD_NUMBER), .min = 0.01,
-	     .max = 86400, .help = "how long to wait for the sign (default 20)"),
-	FLAG("NAME", 0, FIELD(struct invocation, encoding, FIELD_STRING),
-	     .help = "of a text file that is not Unicode, such as windows-1252"),
-	FLAG("FILE", 0, FIELD(struct invocation, config, FIELD_STRING),
-	     .help = "the sign's settings"),
-	FLAG("NAME", 0, FIELD(struct invocation, backend, FIELD_STRING),
-	     .help = "auto, bcm, rp1-pio, rp1-rio, gpiod or sim"),
-	{{0}, NULL, 0},
-};
 
 bool invocation_read(struct invocation *call, void *options, struct error *error)
 {
 	const struct subcommand *subcommand = call->subcommand;
 	/* The shared flags are gone by now, but one of them may be what was meant. */
-	const struct flag_set sets[] = {{subcommand->flags, options}, {shared_flags, call}};
+	struct line_flags line = commands_line_flags();
+	const struct flag_set sets[] = {
+		{subcommand->flags, options}, {shared_flags, call}, {line.flags, &call->line}};
 	call->failure = EXIT_USAGE;
 	if (!flags_take(sets, LENGTH(sets), false, &call->argc, call->argv, error))
 		return false;
@@ -58,49 +37,6 @@ bool invocation_settings(const struct invocation *call, struct settings *setting
 	return settings_load(settings, &sources, &call->notes, error);
 }
 
-static const struct subcommand *find_subcommand(const char *name, struct error *error)
-{
-	struct suggestion suggestion = {.typed = name};
-	for (size_t i = 0; i < LENGTH(tables); i++) {
-		for (const struct subcommand *entry = tables[i]; entry->name; entry++) {
-			if (strcmp(entry->name, name) == 0)
-				return entry;
-			suggestion_offer(&suggestion, entry->name);
-		}
-	}
-	error_set(error, ERROR_NOT_FOUND, "unknown command \"%.60s\"; %s", name,
-		  suggestion_advice(&suggestion));
-	return NULL;
-}
-
-static void print_overview(void)
-{
-	puts("Usage: hub75ctl [OPTIONS] COMMAND [ARGUMENTS]\n\nCommands:");
-	for (size_t i = 0; i < LENGTH(tables); i++) {
-		for (const struct subcommand *entry = tables[i]; entry->name; entry++) {
-			char usage[96];
-			snprintf(usage, sizeof(usage), "%s %s", entry->name, entry->operands);
-			printf("  %-22s %s\n", usage, entry->summary);
-		}
-	}
-	puts("\nOptions:");
-	flags_print_help(shared_flags, stdout);
-	flags_print_help(flags_of_questions, stdout);
-	puts("\nThe --led-* flags of `hub75d --help` describe the panel.\n"
-	     "`hub75ctl COMMAND --help` has a command's own options and examples.");
-}
-
-static void print_help(const struct subcommand *subcommand)
-{
-	printf("Usage: hub75ctl %s [OPTIONS] %s\n  %s\n\n", subcommand->name, subcommand->operands,
-	       subcommand->summary);
-	if (subcommand->details)
-		puts(subcommand->details);
-	puts("Options:");
-	flags_print_help(subcommand->flags, stdout);
-	flags_print_help(shared_flags, stdout);
-}
-
 static void print_note(void *user, const char *text)
 {
 	(void)user;
@@ -110,7 +46,13 @@ static void print_note(void *user, const char *text)
 static bool dispatch(struct invocation *call, int argc, char **argv, struct error *error)
 {
 	struct questions asked = {0};
-	const struct flag_set sets[] = {{shared_flags, call}, {flags_of_questions, &asked}};
+	struct line_flags line = commands_line_flags();
+	const struct flag_set sets[] = {
+		{shared_flags, call}, {line.flags, &call->line}, {flags_of_questions, &asked}};
+	if (argc > 1 && strcmp(argv[1], "--complete") == 0) {
+		completion_print(argv + 2, argc - 2);
+		return true;
+	}
 	if (!panel_flags_take(&argc, argv, call->panel, &call->notes, error) ||
 	    !flags_take(sets, LENGTH(sets), true, &argc, argv, error))
 		return false;
@@ -124,7 +66,7 @@ static bool dispatch(struct invocation *call, int argc, char **argv, struct erro
 		return true;
 	}
 	if (argc < 2 && asked.help) {
-		print_overview();
+		commands_print_overview();
 		return true;
 	}
 	if (argc < 2)
@@ -132,11 +74,11 @@ static bool dispatch(struct invocation *call, int argc, char **argv, struct erro
 	if (argv[1][0] == '-' && !flags_take(sets, LENGTH(sets), false, &argc, argv, error))
 		return false;
 
-	call->subcommand = find_subcommand(argc > 1 ? argv[1] : "", error);
+	call->subcommand = commands_find(argc > 1 ? argv[1] : "", error);
 	if (!call->subcommand)
 		return false;
 	if (asked.help) {
-		print_help(call->subcommand);
+		commands_print_help(call->subcommand);
 		return true;
 	}
 	call->argc = argc - 1;
@@ -149,6 +91,7 @@ int main(int argc, char **argv)
 {
 	struct invocation call = {
 		.timeout = DEFAULT_TIMEOUT_S,
+		.line = line_unset(),
 		.panel = json_object(),
 		.notes = {print_note, NULL},
 		.failure = EXIT_USAGE,

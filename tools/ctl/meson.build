@@ -1,2 +1,14 @@
-ctl_sources += files('client.c', 'main.c', 'offline.c', 'output.c', 'remote.c', 'stage.c')
+ctl_sources += files(
+  'backup.c', 'batch.c', 'client.c', 'commands.c', 'completion.c', 'finding.c', 'fleet.c',
+  'folder.c', 'main.c', 'master.c', 'master_sealed.c', 'master_vlb.c', 'offline.c', 'output.c',
+  'progress.c', 'questions.c', 'remote.c', 'report.c', 'stage.c', 'target.c', 'tcp.c', 'wire.c',
+)
+foreach script, place : {
+  'hub75ctl.bash': 'bash-completion/completions/hub75ctl',
+  '_hub75ctl': 'zsh/vendor-completions/_hub75ctl',
+  'hub75ctl.fish': 'fish/vendor_completions.d/hub75ctl.fish',
+}
+  install_data('completion' / script, install_dir: get_option('datadir'), rename: place)
+endforeach
+
 subdir('panel')

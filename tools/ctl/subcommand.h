@@ -9,6 +9,7 @@ enum exit_status {
 	EXIT_FAILED, /* the sign refused, a file is wrong, or a check found a problem */
 	EXIT_USAGE,
 	EXIT_UNREACHABLE,
+	EXIT_PARTLY, /* some signs did it, and others failed */
 };
 
 struct subcommand;
@@ -18,12 +19,15 @@ struct invocation {
 	const struct subcommand *subcommand;
 	/* The flags that all subcommands share; NULL where not given. */
 	const char *sign;
+	const char *fleet;
 	const char *token_file;
 	const char *config;
 	const char *backend;
 	const char *encoding;
-	double timeout; /* seconds */
-	json_t *panel;  /* the --led-* flags as keys of "panel"; never NULL */
+	double timeout;            /* seconds */
+	bool json;                 /* print for programs */
+	struct line_settings line; /* as far as flags give it */
+	json_t *panel;             /* the --led-* flags as keys of "panel"; never NULL */
 
 	/* After invocation_read(): */
 	char **operands;
@@ -31,6 +35,7 @@ struct invocation {
 
 	struct notes notes;       /* to standard error */
 	enum exit_status failure; /* the exit status if `run` fails; starts as EXIT_FAILED */
+	bool same_for_all;        /* every sign is sent one and the same command */
 	int argc;
 	char **argv;
 };
@@ -43,12 +48,17 @@ struct subcommand {
 	const char *summary;      /* one line, lower case, no full stop */
 	const char *details;      /* further help with examples, ending in a line feed; or NULL */
 	const struct flag *flags; /* its own, or NULL */
+	const char *const
+		*words; /* that completion offers as operands in place of files; or NULL */
 	/* Starts with invocation_read(). On failure, main() prints the error. */
 	bool (*run)(struct invocation *call, struct error *error);
 };
 
 /* The tables, in the order of the help. */
 extern const struct subcommand remote_subcommands[];
+extern const struct subcommand question_subcommands[];
+extern const struct subcommand fleet_subcommands[];
+extern const struct subcommand backup_subcommands[];
 extern const struct subcommand offline_subcommands[];
 extern const struct subcommand panel_subcommands[];
 

@@ -7,11 +7,10 @@
  *   /dev/ttyUSB0@all         a broadcast, and @GROUP one to a group; nobody answers
  *   SCHEME://...             whatever that transport makes of it
  *   NAME, GROUP, all         from the fleet file
- *
- * The fleet file is {"signs": {NAME: PLACE or {"at": PLACE, ...}}, "groups": {GROUP: [NAME, ...]}}.
  */
 #pragma once
 
+#include "ctl/fleet.h"
 #include "ctl/subcommand.h"
 
 #define TARGETS_MAX 4096
@@ -27,16 +26,15 @@ struct target {
 	const char *group;      /* a broadcast on a shared line: "all" or a group; or NULL */
 	const char *token_file; /* its own, or --token-file, or NULL */
 	struct line_settings line;
-	json_t *viewport; /* its "viewport" in the fleet file, unchecked; or NULL */
-	json_t *entry;    /* its object in the fleet file, or NULL */
+	bool patient;      /* line.answer_ms was given */
+	const char *meant; /* a name of the fleet file that its own is close to, or NULL */
 };
 
 struct targets {
 	struct invocation *call;
 	struct target *items; /* in the order named, each once; at least one */
 	size_t count, capacity;
-	const char *fleet_path; /* NULL without a fleet file */
-	json_t *fleet;
+	struct fleet fleet;
 	json_t *strings;
 };
 

@@ -9,7 +9,8 @@
  */
 struct transport {
 	const char *scheme; /* "mqtt" takes places that start with "mqtt://" */
-	/* Adds the signs that `model->place` stands for, by targets_add(). NULL adds it as it is. */
+	/* Adds the signs that `model->place` stands for, by targets_add(). NULL adds it as it is.
+	 */
 	bool (*expand)(struct targets *targets, const struct target *model, struct error *error);
 	/* Both arguments outlive the link. */
 	void *(*open)(const struct invocation *call, const struct target *target,
@@ -23,3 +24,11 @@ struct transport {
 };
 
 extern const struct transport tcp_transport, line_transport;
+
+/* The far end of a link of tcp_transport. */
+bool tcp_peer(void *link, struct endpoint *peer);
+
+static inline bool error_is_unreachable(const struct error *error)
+{
+	return error->code == ERROR_IO || error->code == ERROR_TIMEOUT;
+}
