@@ -21,6 +21,7 @@ static const char *const clock_names[] = {"auto", "ntp", "always", NULL};
 
 static const struct field own_fields[] = {
 	{FIELD(struct settings, name, FIELD_STRING), .max = 255},
+	{FIELD(struct settings, groups, FIELD_ARRAY), .max = SETTINGS_MAX_GROUPS},
 	{FIELD(struct settings, state_dir, FIELD_STRING), .max = 1024},
 	{FIELD(struct settings, clock, FIELD_CHOICE), .choices = clock_names},
 	{FIELD(struct settings, text, FIELD_OBJECT)},
@@ -98,6 +99,11 @@ static bool read_access(struct settings *settings, json_t *object, struct error 
 
 static bool check_exposure(const struct settings *settings, struct error *error)
 {
+	for (size_t i = 0; i < settings->serial_count; i++) {
+		if (!serial_check_exposure(&settings->serial[i], field_path_index("serial", i).text,
+					   &settings->access, error))
+			return false;
+	}
 	if (settings->access.allow_count > 0 || settings->token_file)
 		return true;
 	for (size_t i = 0; i < settings->tcp.listen_count; i++) {
@@ -128,6 +134,7 @@ static bool read_serial(struct settings *settings, json_t *ports, const struct n
 						 "%s.device: serial[%zu] has it too; remove one",
 						 path.text, other);
 		}
+		settings->serial[i].station.groups = settings->groups;
 		settings->serial_count++;
 	}
 	return true;
@@ -137,7 +144,8 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 			  const struct notes *notes, struct error *error)
 {
 	const struct field_set sets[] = {{section_fields, sections}, {own_fields, settings}};
-	if (!fields_read_sets(sets, LENGTH(sets), settings->root, "", error))
+	if (!fields_read_sets(sets, LENGTH(sets), settings->root, "", error) ||
+	    !groups_check(settings->groups, error))
 		return false;
 	if (settings->state_dir && !*settings->state_dir)
 		return error_set(error, ERROR_BAD_VALUE,

@@ -25,6 +25,7 @@ struct settings {
 	char *source;     /* the file's text, to find the line of a key */
 
 	const char *name;      /* NULL for the host's name */
+	json_t *groups;        /* names that it also answers to; may be NULL */
 	const char *state_dir; /* NULL for the default */
 	enum clock_trust clock;
 	struct panel panel;
