@@ -1,0 +1,10 @@
+foreach name : ['bindings', 'button']
+  unit_tests += {'input/' + name: {'sources': files('test_' + name + '.c')}}
+endforeach
+
+# For e2e/buttons, which preloads it.
+shared_module('mock_gpiod', 'mock_gpiod.c',
+  c_args: '-DGPIOD_MAJOR=' + gpiod_dep.version().split('.')[0],
+  dependencies: gpiod_dep.partial_dependency(compile_args: true),
+  override_options: ['b_sanitize=none'],
+)
