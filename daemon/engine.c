@@ -7,6 +7,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "care/care.h"
 #include "log.h"
 #include "rights.h"
 #include "saver.h"
@@ -25,6 +26,7 @@ struct engine {
 	struct pictures *pictures;
 	struct sign *sign;
 	struct saver *saver;
+	struct care *care;
 	struct walltime walltime;
 	struct watch tick, display_news, saver_news;
 
@@ -34,8 +36,8 @@ struct engine {
 	struct error save_error;
 };
 
-static const char *const session_commands[] = {"auth",     "watch",    "snapshot", "upload",
-					       "download", "pictures", "delete",   NULL};
+const char *const engine_other_commands[] = {"auth",     "watch",    "snapshot", "upload",
+					     "download", "pictures", "delete",   NULL};
 
 static char *choose_name(const struct settings *settings)
 {
@@ -80,6 +82,7 @@ static void tick(void *user)
 static void on_clock_change(void *user)
 {
 	tick(user);
+	care_follow_clock(engine_care(user));
 	wake(user, clock_now_ns());
 }
 
@@ -110,10 +113,32 @@ static void on_saver_news(void *user)
 
 static void draw(void *user, struct display_frame *frame)
 {
+	struct engine *engine = user;
 	struct sign_frame drawn =
-		sign_draw(user, frame->show_ns, frame->deadline_ns, frame->canvas);
+		sign_draw(engine->sign, frame->show_ns, frame->deadline_ns, frame->canvas);
 	frame->next_ns = drawn.next_ns;
 	frame->brightness = drawn.brightness;
+	care_apply(engine->care, frame);
+}
+
+static void on_care_change(void *user)
+{
+	wake(user, clock_now_ns());
+}
+
+static struct sign_time own_time(void *user)
+{
+	struct engine *engine = user;
+	struct sign_time time = walltime_now(&engine->walltime);
+	return time;
+}
+
+static bool open_care(struct engine *engine, struct event_base *base, struct error *error)
+{
+	const struct care_hooks hooks = {on_care_change, own_time, engine};
+	engine->care = care_open(base, engine->settings, engine->display, engine->state_dir, &hooks,
+				 error);
+	return engine->care;
 }
 
 static bool open_sign(struct engine *engine, struct event_base *base, struct error *error)
@@ -132,7 +157,7 @@ static bool open_sign(struct engine *engine, struct event_base *base, struct err
 	struct sign_options options = {
 		.renderer = engine->renderer,
 		.brightness = settings->panel.timing.brightness,
-		.other_commands = session_commands,
+		.other_commands = engine_other_commands,
 		.on_event = engine->hooks.on_event,
 		.user = engine->hooks.user,
 		.notes = &log_notes,
@@ -168,7 +193,7 @@ struct engine *engine_open(struct event_base *base, const struct settings *setti
 	if (!rights_drop(&settings->panel.rights, display_is_simulated(display), engine->state_dir,
 			 error) ||
 	    !walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
-	    !open_sign(engine, base, error)) {
+	    !open_sign(engine, base, error) || !open_care(engine, base, error)) {
 		engine_close(engine, &(struct error){0});
 		return NULL;
 	}
@@ -183,7 +208,7 @@ struct engine *engine_open(struct event_base *base, const struct settings *setti
 bool engine_start(struct engine *engine, struct error *error)
 {
 	tick(engine);
-	engine->started = display_start(engine->display, draw, engine->sign, error);
+	engine->started = display_start(engine->display, draw, engine, error);
 	wake(engine, clock_now_ns());
 	return engine->started;
 }
@@ -197,6 +222,8 @@ bool engine_close(struct engine *engine, struct error *error)
 	pictures_close(engine->pictures);
 	if (engine->saver)
 		saver_close(engine->saver);
+	if (engine->care)
+		care_close(engine->care);
 	if (engine->sign)
 		sign_destroy(engine->sign);
 	if (engine->renderer)
@@ -211,6 +238,11 @@ bool engine_close(struct engine *engine, struct error *error)
 struct display *engine_display(const struct engine *engine)
 {
 	return engine->display;
+}
+
+struct care *engine_care(const struct engine *engine)
+{
+	return engine->care;
 }
 
 const char *engine_name(const struct engine *engine)
@@ -265,6 +297,7 @@ static void add_status(struct engine *engine, json_t *status)
 						 "storage", saver_status(engine->saver)));
 	json_object_set_new(status, "pictures", pictures_status(engine->pictures));
 	json_object_update_new(status, display_status(engine->display));
+	json_object_set_new(status, "care", care_status(engine->care));
 	engine->hooks.on_status(engine->hooks.user, status);
 }
 
@@ -279,6 +312,8 @@ bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 		engine->hooks.on_change(engine->hooks.user, command);
 	}
 	tick(engine);
+	if (strcmp(command_name(command), "clock") == 0)
+		care_follow_clock(engine->care);
 	if (strcmp(command_name(command), "status") == 0)
 		add_status(engine, result->reply);
 	return true;

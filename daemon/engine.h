@@ -9,6 +9,9 @@
 
 struct engine;
 
+/* The commands that are not the sign's own, ending with NULL. */
+extern const char *const engine_other_commands[];
+
 /* on_event() and on_progress() may be called from within engine_run(). */
 struct engine_hooks {
 	void (*on_event)(void *user, json_t *event); /* borrowed */
@@ -30,6 +33,7 @@ bool engine_start(struct engine *engine, struct error *error);
 bool engine_close(struct engine *engine, struct error *error);
 
 struct display *engine_display(const struct engine *engine);
+struct care *engine_care(const struct engine *engine);
 const char *engine_name(const struct engine *engine);
 const char *engine_state_dir(const struct engine *engine);
 /* As sign_greet(). */

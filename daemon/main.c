@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
+#include "inputs/inputs.h"
 #include "log.h"
 #include "panel/flags.h"
 #include "render/message.h"
@@ -14,6 +15,7 @@
 #include "settings/flags.h"
 
 #define EXIT_USAGE 2
+#define EXIT_POWER_FAIL 3
 #define OWN_MAPPING_BYTES (256 << 10)
 
 struct options {
@@ -83,6 +85,8 @@ static bool check(const struct settings *settings, struct error *error)
 	if (!renderer)
 		return settings_locate(settings, error);
 	renderer_destroy(renderer);
+	if (!inputs_check(settings, error))
+		return false;
 	for (size_t i = 0; i < settings->serial_count; i++) {
 		if (access(settings->serial[i].device, F_OK) != 0)
 			log_line(LOG_NOTICE, "%s is not there now; the daemon would wait for it",
@@ -146,7 +150,7 @@ int main(int argc, char **argv)
 	else if (options.asked.version)
 		puts("hub75d " HUB75D_VERSION);
 	else if (!run(&options, panel, &error))
-		status = EXIT_FAILURE;
+		status = error.code == ERROR_POWER_FAIL ? EXIT_POWER_FAIL : EXIT_FAILURE;
 	if (status != EXIT_SUCCESS)
 		log_line(LOG_ERR, "%s", error.text);
 	json_decref(panel);

@@ -1,4 +1,6 @@
+subdir('care')
 subdir('display')
+subdir('inputs')
 subdir('mqtt')
 subdir('pictures')
 
@@ -9,7 +11,7 @@ hub75d = executable('hub75d',
     'engine.c', 'gate.c', 'greeting.c', 'line/talker.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
     'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
   ),
-  mqtt_sources,
+  care_sources, inputs_sources, mqtt_sources,
   pictures_sources,
   c_args: [strict_args, '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int())],
   dependencies: [hub75_dep, display_dep, systemd_dep, dependency('libevent_core')],

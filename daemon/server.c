@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "greeting.h"
+#include "inputs/inputs.h"
 #include "log.h"
 #include "mqtt/mqtt.h"
 #include "preview.h"
@@ -30,6 +31,7 @@ struct server {
 	struct engine *engine;
 	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
 	struct mqtt *mqtt;
+	struct inputs *inputs;
 	struct greeting *greeting;
 	struct preview *preview;
 	struct watchdog watchdog;
@@ -50,6 +52,13 @@ static void on_failure(void *user, const struct error *error)
 	server->failed = true;
 	server->failure = *error;
 	event_base_loopbreak(server->base);
+}
+
+static void on_power_fail(void *user)
+{
+	struct error error;
+	error_set(&error, ERROR_POWER_FAIL, "power_fail: stopped, as the supply is failing");
+	on_failure(user, &error);
 }
 
 static void on_event(void *user, json_t *event)
@@ -87,6 +96,7 @@ static void on_status(void *user, json_t *status)
 		json_array_append_new(ports, serial_status(server->serial[i]));
 	json_object_set_new(status, "tcp", tcp_status(server->tcp));
 	json_object_set_new(status, "serial", ports);
+	inputs_report(server->inputs, status);
 	mqtt_add_status(server->mqtt, status);
 }
 
@@ -165,6 +175,10 @@ static bool server_init(struct server *server, const struct server_options *opti
 	if (!server->tcp)
 		return settings_locate(settings, error);
 
+	const struct inputs_hooks inputs_hooks = {on_event, on_power_fail, server};
+	server->inputs = inputs_open(server->base, settings, &inputs_hooks, error);
+	if (!server->inputs)
+		return false;
 	struct engine_hooks hooks = {on_event,   on_progress, on_frame, on_status,
 				     on_failure, server,      on_change};
 	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
@@ -174,6 +188,7 @@ static bool server_init(struct server *server, const struct server_options *opti
 	service_record_panel(settings->panel_keys, json_object_get(settings->root, "scan"));
 	server->greeting =
 		greeting_create(server->base, server->engine, public_address(server->tcp));
+	inputs_start(server->inputs, server->engine);
 	if (!engine_start(server->engine, error))
 		return false;
 	for (size_t i = 0; i < settings->serial_count; i++)
@@ -202,6 +217,8 @@ static bool server_finish(struct server *server, struct error *error)
 	streams_close(&server->streams);
 	for (size_t i = 0; i < LENGTH(server->serial) && server->serial[i]; i++)
 		serial_destroy(server->serial[i]);
+	if (server->inputs)
+		inputs_close(server->inputs);
 	if (server->greeting)
 		greeting_destroy(server->greeting);
 	bool ok = !server->engine || engine_close(server->engine, error);

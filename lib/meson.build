@@ -18,6 +18,8 @@ subdir('sign')
 subdir('protocol')
 subdir('vlb')
 subdir('mqtt')
+subdir('care')
+subdir('input')
 subdir('settings')
 
 hub75_dep = declare_dependency(

@@ -178,6 +178,11 @@ int64_t display_cycle_ns(const struct display *display)
 	return display->backend->plan.cycle_ns;
 }
 
+const struct light_scale *display_light_scale(const struct display *display)
+{
+	return &display->backend->plan.scale;
+}
+
 bool display_is_simulated(const struct display *display)
 {
 	return display->options.backend == BACKEND_SIM;

@@ -5,6 +5,7 @@
 
 #include "image/canvas.h"
 #include "panel/panel.h"
+#include "scan/light.h"
 #include "scan/options.h"
 
 struct display;
@@ -37,6 +38,7 @@ bool display_start(struct display *display, display_source *source, void *user,
 bool display_close(struct display *display, struct error *error);
 
 int64_t display_cycle_ns(const struct display *display);
+const struct light_scale *display_light_scale(const struct display *display);
 bool display_is_simulated(const struct display *display);
 
 /* Has the source drawn at once, for a change that arrived at `arrival_ns`. Returns its number. */

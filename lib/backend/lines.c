@@ -2,20 +2,24 @@
 
 #include <errno.h>
 #include <glob.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "base/alloc.h"
 
 static const char *rights_advice(int cause)
 {
 	return cause == EACCES || cause == EPERM ? "; run as root or join the group gpio" : "";
 }
 
-static struct lines *open_chip(const char *chip, struct error *error)
+/* `path` may be NULL. */
+static struct lines *open_chip(const char *chip, char **path, struct error *error)
 {
 	bool by_path = chip[0] == '/';
 	glob_t paths = {0};
 	glob(by_path ? chip : "/dev/gpiochip*", by_path ? GLOB_NOCHECK : 0, NULL, &paths);
 	error_set(error, ERROR_HARDWARE,
-		  "no GPIO chip is labelled \"%s\"; gpiodetect lists the labels for scan.gpio_chip",
+		  "no GPIO chip is labelled \"%s\"; gpiodetect lists the labels for gpio_chip",
 		  chip);
 	struct lines *found = NULL;
 	for (size_t i = 0; !found && i < paths.gl_pathc; i++) {
@@ -27,6 +31,8 @@ static struct lines *open_chip(const char *chip, struct error *error)
 			found = lines;
 		else
 			lines_close(lines);
+		if (found && path)
+			*path = alloc_string(paths.gl_pathv[i]);
 	}
 	globfree(&paths);
 	return found;
@@ -38,7 +44,7 @@ static bool check_free(struct lines *lines, uint64_t pins, struct error *error)
 		char owner[32];
 		if ((unsigned)pin >= lines_count(lines))
 			return error_set(error, ERROR_HARDWARE,
-					 "the board needs GPIO %d, and %s has only %u lines", pin,
+					 "GPIO %d is needed, and %s has only %u lines", pin,
 					 lines_label(lines), lines_count(lines));
 		if (!lines_find_owner(lines, pin, owner))
 			continue;
@@ -54,9 +60,22 @@ static bool check_free(struct lines *lines, uint64_t pins, struct error *error)
 	return true;
 }
 
+char *lines_locate(const char *chip, uint64_t pins, struct error *error)
+{
+	char *path = NULL;
+	struct lines *lines = open_chip(chip, &path, error);
+	bool usable = lines && check_free(lines, pins, error);
+	if (lines)
+		lines_close(lines);
+	if (usable)
+		return path;
+	free(path);
+	return NULL;
+}
+
 struct lines *lines_claim(const char *chip, const struct line_claim *claim, struct error *error)
 {
-	struct lines *lines = open_chip(chip, error);
+	struct lines *lines = open_chip(chip, NULL, error);
 	if (!lines)
 		return NULL;
 	if (!check_free(lines, claim->outputs | claim->inputs, error))

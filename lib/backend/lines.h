@@ -9,6 +9,8 @@ struct lines;
 
 /* `chip` is a label or a path. A line that is taken is an error that names its owner. */
 struct lines *lines_claim(const char *chip, const struct line_claim *claim, struct error *error);
+/* The same search and checks, without a claim. Returns the chip's path; the caller frees. */
+char *lines_locate(const char *chip, uint64_t pins, struct error *error);
 
 /* The rest is written once for each version of libgpiod. */
 

@@ -21,6 +21,7 @@ const char *error_code_name(enum error_code code)
 		[ERROR_UNSUPPORTED] = "unsupported",
 		[ERROR_HARDWARE] = "hardware",
 		[ERROR_IO] = "io",
+		[ERROR_POWER_FAIL] = "power_fail",
 	};
 	return names[code];
 }

@@ -20,6 +20,7 @@ enum error_code {
 	ERROR_UNSUPPORTED,
 	ERROR_HARDWARE,
 	ERROR_IO,
+	ERROR_POWER_FAIL,
 };
 
 struct error {

@@ -13,6 +13,7 @@
 
 /* The parts of the file that have readers of their own. */
 struct sections {
+	json_t *care, *buttons, *power_fail;
 	json_t *panel, *wall, *faces, *scan, *tcp, *serial, *access, *pictures, *http, *streams;
 	json_t *mqtt;
 };
@@ -33,6 +34,9 @@ static const struct field section_fields[] = {
 	{FIELD(struct sections, wall, FIELD_OBJECT)},
 	{FIELD(struct sections, faces, FIELD_ARRAY)},
 	{FIELD(struct sections, scan, FIELD_OBJECT)},
+	{FIELD(struct sections, care, FIELD_OBJECT)},
+	{FIELD(struct sections, buttons, FIELD_ARRAY)},
+	{FIELD(struct sections, power_fail, FIELD_OBJECT)},
 	{FIELD(struct sections, tcp, FIELD_OBJECT)},
 	{FIELD(struct sections, serial, FIELD_ARRAY), .max = SETTINGS_MAX_SERIAL_PORTS},
 	{FIELD(struct sections, access, FIELD_OBJECT)},
@@ -159,6 +163,7 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 
 	bool has_tcp = sections->tcp || !settings->path;
 	return scan_options_read(&settings->scan, sections->scan, error) &&
+	       care_options_read(&settings->care, sections->care, error) &&
 	       (!has_tcp || tcp_settings_read(&settings->tcp, sections->tcp, error)) &&
 	       read_serial(settings, sections->serial, notes, error) &&
 	       picture_settings_read(&settings->pictures, sections->pictures, error) &&
@@ -202,11 +207,13 @@ static bool read_panel(struct settings *settings, json_t *object, json_t *flags,
 }
 
 /* Finishes the panel on failure. */
-static bool read_wall(struct settings *settings, const struct sections *sections,
-		      struct error *error)
+static bool read_after_panel(struct settings *settings, const struct sections *sections,
+			     struct error *error)
 {
 	if (wall_read(&settings->wall, sections->wall, sections->faces, settings->panel.width,
-		      settings->panel.height, error))
+		      settings->panel.height, error) &&
+	    bindings_read(&settings->bindings, sections->buttons, sections->power_fail,
+			  &settings->panel, settings->scan.gpio_chip, error))
 		return true;
 	panel_finish(&settings->panel);
 	return settings_locate(settings, error);
@@ -222,7 +229,7 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 	     settings_locate(settings, error)) &&
 	    (!sources->backend || override_backend(settings, sources->backend, error)) &&
 	    read_panel(settings, sections.panel, sources->panel, notes, error) &&
-	    read_wall(settings, &sections, error))
+	    read_after_panel(settings, &sections, error))
 		return true;
 	json_decref(settings->root);
 	free(settings->source);

@@ -3,6 +3,8 @@
 
 #include <jansson.h>
 
+#include "care/options.h"
+#include "input/bindings.h"
 #include "mqtt/settings.h"
 #include "panel/panel.h"
 #include "picture/settings.h"
@@ -33,6 +35,8 @@ struct settings {
 
 	struct wall wall; /* pages are laid out for its size */
 	struct scan_options scan;
+	struct care_options care;
+	struct bindings bindings;
 	json_t *text; /* for renderer_create(); may be NULL */
 	struct picture_settings pictures;
 	struct tcp_settings tcp;
