@@ -2,27 +2,27 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "streams/inputs.h"
+#include "streams/channels.h"
 
-struct inputs *inputs_open(struct event_base *base, const struct settings *settings,
-			   struct feeds *feeds, struct error *error)
+struct channels *channels_open(struct event_base *base, const struct settings *settings,
+			       struct feeds *feeds, struct error *error)
 {
 	(void)base, (void)settings, (void)feeds, (void)error;
 	return alloc_zeroed(1, 1);
 }
 
-void inputs_start(struct inputs *inputs, struct engine *engine)
+void channels_start(struct channels *channels, struct engine *engine)
 {
-	(void)inputs, (void)engine;
+	(void)channels, (void)engine;
 }
 
-void inputs_close(struct inputs *inputs)
+void channels_close(struct channels *channels)
 {
-	free(inputs);
+	free(channels);
 }
 
-json_t *inputs_status(const struct inputs *inputs)
+json_t *channels_status(const struct channels *channels)
 {
-	(void)inputs;
+	(void)channels;
 	return json_object();
 }

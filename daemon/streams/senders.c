@@ -10,7 +10,7 @@
 #include "gate.h"
 #include "protocol/reply.h"
 #include "stream/cutter.h"
-#include "streams/input.h"
+#include "streams/channel.h"
 
 /* One that has the picture, and a few that have yet to send a frame. */
 #define MAX_SENDERS 4
@@ -19,7 +19,7 @@
 #define RETRY_NS (100 * NS_PER_MS)
 
 struct sender {
-	struct input *input;
+	struct channel *channel;
 	struct cutter *cutter; /* NULL for a free place */
 	int fd;
 	struct endpoint peer;
@@ -28,7 +28,7 @@ struct sender {
 };
 
 struct door {
-	struct input *input;
+	struct channel *channel;
 	int fd;
 	struct watch readable, retry;
 };
@@ -54,7 +54,7 @@ static void say_why(int fd, const struct error *error)
 /* `why` may be NULL. */
 static void dismiss(struct sender *sender, const struct error *why)
 {
-	struct senders *senders = sender->input->state;
+	struct senders *senders = sender->channel->state;
 	if (why)
 		say_why(sender->fd, why);
 	if (senders->holder == sender)
@@ -68,7 +68,7 @@ static void dismiss(struct sender *sender, const struct error *why)
 static void on_frame(void *user, struct stream_frame *frame)
 {
 	struct sender *sender = user;
-	struct senders *senders = sender->input->state;
+	struct senders *senders = sender->channel->state;
 	if (senders->holder && senders->holder != sender) {
 		struct error why;
 		error_set(&why, ERROR_BUSY, "%s has taken the stream over",
@@ -76,14 +76,14 @@ static void on_frame(void *user, struct stream_frame *frame)
 		dismiss(senders->holder, &why);
 	}
 	senders->holder = sender;
-	input_hear(sender->input, &sender->peer, frame->arrival_ns);
-	input_put(sender->input, frame);
+	channel_hear(sender->channel, &sender->peer, frame->arrival_ns);
+	channel_put(sender->channel, frame);
 }
 
 static bool admit(void *user, const char *token, struct error *error)
 {
 	struct sender *sender = user;
-	const struct access *access = sender->input->access;
+	const struct access *access = sender->channel->access;
 	if (access_judge(access, &sender->peer) == ACCESS_GRANTED)
 		return true;
 	if (!*token)
@@ -97,7 +97,7 @@ static bool admit(void *user, const char *token, struct error *error)
 static void on_readable(void *user)
 {
 	struct sender *sender = user;
-	struct senders *senders = sender->input->state;
+	struct senders *senders = sender->channel->state;
 	for (int i = 0; i < READS_A_TURN; i++) {
 		ssize_t size = recv(sender->fd, senders->bytes, sizeof(senders->bytes), 0);
 		if (size < 0 && (errno == EAGAIN || errno == EINTR))
@@ -107,7 +107,7 @@ static void on_readable(void *user)
 						 clock_now_ns(), &error)
 				   : cutter_end(sender->cutter, &error);
 		if (!ok)
-			input_complain(sender->input, &sender->peer, &error);
+			channel_complain(sender->channel, &sender->peer, &error);
 		if (!ok || size <= 0) {
 			dismiss(sender, ok ? NULL : &error);
 			return;
@@ -134,7 +134,7 @@ static struct sender *make_room(struct senders *senders)
 static void on_connection(void *user)
 {
 	struct door *door = user;
-	struct input *input = door->input;
+	struct channel *channel = door->channel;
 	struct endpoint peer = {.size = sizeof(peer.v6)};
 	int fd = accept4(door->fd, &peer.any, &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	if (fd < 0) {
@@ -143,20 +143,20 @@ static void on_connection(void *user)
 		watch_set_timer(&door->retry, clock_now_ns() + RETRY_NS);
 		return;
 	}
-	if (access_judge(input->access, &peer) == ACCESS_REFUSED) {
+	if (access_judge(channel->access, &peer) == ACCESS_REFUSED) {
 		struct error why;
 		error_set(&why, ERROR_DENIED, "the sender is not in access.allow");
-		input_complain(input, &peer, &why);
+		channel_complain(channel, &peer, &why);
 		say_why(fd, &why);
 		close(fd);
 		return;
 	}
-	struct sender *sender = make_room(input->state);
+	struct sender *sender = make_room(channel->state);
 	*sender = (struct sender){
-		.input = input, .fd = fd, .peer = peer, .accepted_ns = clock_now_ns()};
+		.channel = channel, .fd = fd, .peer = peer, .accepted_ns = clock_now_ns()};
 	sender->cutter =
-		cutter_create(input->settings, &(struct cutter_hooks){on_frame, admit, sender});
-	watch_init(&sender->readable, input->base, fd, EV_READ, on_readable, sender);
+		cutter_create(channel->settings, &(struct cutter_hooks){on_frame, admit, sender});
+	watch_init(&sender->readable, channel->base, fd, EV_READ, on_readable, sender);
 }
 
 static void on_retry(void *user)
@@ -165,35 +165,35 @@ static void on_retry(void *user)
 	watch_enable(&door->readable, true);
 }
 
-static void start(struct input *input)
+static void start(struct channel *channel)
 {
-	struct senders *senders = input->state = alloc_zeroed(1, sizeof(*senders));
-	for (size_t i = 0; i < input->socket_count; i++) {
+	struct senders *senders = channel->state = alloc_zeroed(1, sizeof(*senders));
+	for (size_t i = 0; i < channel->socket_count; i++) {
 		struct door *door = &senders->doors[i];
-		*door = (struct door){.input = input, .fd = input->sockets[i].fd};
-		watch_init(&door->readable, input->base, door->fd, EV_READ, on_connection, door);
-		watch_init_timer(&door->retry, input->base, on_retry, door);
+		*door = (struct door){.channel = channel, .fd = channel->sockets[i].fd};
+		watch_init(&door->readable, channel->base, door->fd, EV_READ, on_connection, door);
+		watch_init_timer(&door->retry, channel->base, on_retry, door);
 	}
 }
 
-static void finish(struct input *input)
+static void finish(struct channel *channel)
 {
-	struct senders *senders = input->state;
+	struct senders *senders = channel->state;
 	for (size_t i = 0; i < MAX_SENDERS; i++) {
 		if (senders->all[i].cutter)
 			dismiss(&senders->all[i], NULL);
 	}
-	for (size_t i = 0; i < input->socket_count; i++) {
+	for (size_t i = 0; i < channel->socket_count; i++) {
 		watch_finish(&senders->doors[i].retry);
 		watch_finish(&senders->doors[i].readable);
 	}
 	free(senders);
 }
 
-static void add_status(const struct input *input, json_t *status)
+static void add_status(const struct channel *channel, json_t *status)
 {
 	json_object_set_new(status, "format",
-			    json_string(stream_format_names[input->settings->format]));
+			    json_string(stream_format_names[channel->settings->format]));
 }
 
-const struct input_kind tcp_input_kind = {NULL, start, finish, NULL, add_status};
+const struct channel_kind tcp_channel_kind = {NULL, start, finish, NULL, add_status};

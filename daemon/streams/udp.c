@@ -8,8 +8,8 @@
 #include "base/util.h"
 #include "log.h"
 #include "stream/receiver.h"
+#include "streams/channel.h"
 #include "streams/groups.h"
-#include "streams/input.h"
 
 /* After so many, the rest of the loop gets its turn. */
 #define DATAGRAMS_A_TURN 512
@@ -23,7 +23,7 @@
 #define OLDEST_STAMP_NS NS_PER_S
 
 struct port {
-	struct input *input;
+	struct channel *channel;
 	int fd;
 	struct watch readable;
 };
@@ -44,16 +44,16 @@ struct udp {
 
 static void on_frame(void *user, struct stream_frame *frame)
 {
-	struct input *input = user;
-	struct udp *udp = input->state;
-	if (!input->running)
-		input->peer = udp->peer;
-	input_put(input, frame);
+	struct channel *channel = user;
+	struct udp *udp = channel->state;
+	if (!channel->running)
+		channel->peer = udp->peer;
+	channel_put(channel, frame);
 }
 
 static void reply(void *user, const void *bytes, size_t size)
 {
-	struct udp *udp = ((struct input *)user)->state;
+	struct udp *udp = ((struct channel *)user)->state;
 	if (udp->replies_second != udp->latest_ns / NS_PER_S)
 		udp->replies = 0;
 	udp->replies_second = udp->latest_ns / NS_PER_S;
@@ -63,13 +63,13 @@ static void reply(void *user, const void *bytes, size_t size)
 	}
 }
 
-static void reset(struct input *input)
+static void reset(struct channel *channel)
 {
-	struct udp *udp = input->state;
+	struct udp *udp = channel->state;
 	if (udp->receiver)
 		receiver_destroy(udp->receiver);
-	udp->receiver = receiver_create(input->settings, engine_name(input->engine),
-					&(struct receiver_hooks){on_frame, reply, input});
+	udp->receiver = receiver_create(channel->settings, engine_name(channel->engine),
+					&(struct receiver_hooks){on_frame, reply, channel});
 }
 
 /* The kernel's time stamp keeps the gaps between packets, however late they are read. */
@@ -122,23 +122,23 @@ static bool receive(struct udp *udp, int fd, struct datagram *datagram)
 	return true;
 }
 
-static void take(struct input *input, const struct datagram *datagram)
+static void take(struct channel *channel, const struct datagram *datagram)
 {
-	struct udp *udp = input->state;
+	struct udp *udp = channel->state;
 	struct receiver *receiver = udp->receiver;
 	struct error error;
-	if (access_judge(input->access, &udp->peer) != ACCESS_GRANTED) {
+	if (access_judge(channel->access, &udp->peer) != ACCESS_GRANTED) {
 		error_set(&error, ERROR_DENIED, "is not in access.allow");
-		input_complain(input, &udp->peer, &error);
+		channel_complain(channel, &udp->peer, &error);
 	} else if (!receiver_take(receiver, datagram, &error)) {
-		input_complain(input, &udp->peer, &error);
+		channel_complain(channel, &udp->peer, &error);
 	}
-	input->late += receiver->late;
+	channel->late += receiver->late;
 	receiver->late = 0;
 	if (receiver->heard_ns == datagram->arrival_ns)
-		input_hear(input, &udp->peer, receiver->heard_ns);
+		channel_hear(channel, &udp->peer, receiver->heard_ns);
 	if (receiver->ended)
-		input_stop(input);
+		channel_stop(channel);
 }
 
 /* Returns whether the socket is empty. */
@@ -146,9 +146,9 @@ static bool drain(struct port *port)
 {
 	struct datagram datagram;
 	for (int i = 0; i < DATAGRAMS_A_TURN; i++) {
-		if (!receive(port->input->state, port->fd, &datagram))
+		if (!receive(port->channel->state, port->fd, &datagram))
 			return true;
-		take(port->input, &datagram);
+		take(port->channel, &datagram);
 	}
 	return false;
 }
@@ -164,17 +164,17 @@ static void on_readable(void *user)
 {
 	struct port *port = user;
 	drain(port);
-	plan(port->input->state);
+	plan(port->channel->state);
 }
 
 /* The rest of the frame may be waiting in a socket. */
 static void on_timer(void *user)
 {
-	struct input *input = user;
-	struct udp *udp = input->state;
+	struct channel *channel = user;
+	struct udp *udp = channel->state;
 	int64_t now_ns = clock_now_ns();
 	bool empty = true;
-	for (size_t i = 0; i < input->socket_count; i++)
+	for (size_t i = 0; i < channel->socket_count; i++)
 		empty &= drain(&udp->ports[i]);
 	if (empty)
 		receiver_tick(udp->receiver, now_ns);
@@ -197,38 +197,38 @@ static void prepare_socket(const struct stream_settings *settings, int fd)
 			 settings->name, wanted);
 }
 
-static void start(struct input *input)
+static void start(struct channel *channel)
 {
-	struct udp *udp = input->state = alloc_zeroed(1, sizeof(*udp));
-	for (size_t i = 0; i < input->socket_count; i++) {
+	struct udp *udp = channel->state = alloc_zeroed(1, sizeof(*udp));
+	for (size_t i = 0; i < channel->socket_count; i++) {
 		struct port *port = &udp->ports[i];
-		*port = (struct port){.input = input, .fd = input->sockets[i].fd};
-		watch_init(&port->readable, input->base, port->fd, EV_READ, on_readable, port);
+		*port = (struct port){.channel = channel, .fd = channel->sockets[i].fd};
+		watch_init(&port->readable, channel->base, port->fd, EV_READ, on_readable, port);
 	}
-	watch_init_timer(&udp->timer, input->base, on_timer, input);
-	if (input->settings->multicast)
-		udp->groups = groups_create(input->base, input->settings);
-	reset(input);
+	watch_init_timer(&udp->timer, channel->base, on_timer, channel);
+	if (channel->settings->multicast)
+		udp->groups = groups_create(channel->base, channel->settings);
+	reset(channel);
 }
 
-static void finish(struct input *input)
+static void finish(struct channel *channel)
 {
-	struct udp *udp = input->state;
+	struct udp *udp = channel->state;
 	if (udp->groups)
 		groups_destroy(udp->groups);
 	watch_finish(&udp->timer);
-	for (size_t i = 0; i < input->socket_count; i++)
+	for (size_t i = 0; i < channel->socket_count; i++)
 		watch_finish(&udp->ports[i].readable);
 	receiver_destroy(udp->receiver);
 	free(udp);
 }
 
-static void add_status(const struct input *input, json_t *status)
+static void add_status(const struct channel *channel, json_t *status)
 {
-	const struct udp *udp = input->state;
-	const struct stream_settings *settings = input->settings;
+	const struct udp *udp = channel->state;
+	const struct stream_settings *settings = channel->settings;
 	json_int_t overflowed = 0;
-	for (size_t i = 0; i < input->socket_count; i++) {
+	for (size_t i = 0; i < channel->socket_count; i++) {
 		uint32_t memory[SK_MEMINFO_VARS] = {0};
 		getsockopt(udp->ports[i].fd, SOL_SOCKET, SO_MEMINFO, memory,
 			   &(socklen_t){sizeof(memory)});
@@ -243,4 +243,4 @@ static void add_status(const struct input *input, json_t *status)
 				  settings->universe + stream_universe_count(settings) - 1));
 }
 
-const struct input_kind udp_input_kind = {prepare_socket, start, finish, reset, add_status};
+const struct channel_kind udp_channel_kind = {prepare_socket, start, finish, reset, add_status};

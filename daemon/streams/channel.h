@@ -5,11 +5,11 @@
 #include "stream/feed.h"
 
 /* Set the first group and zero the rest. It must not move once started. */
-struct input {
+struct channel {
 	struct event_base *base;
 	const struct stream_settings *settings;
 	const struct access *access;
-	const struct input_kind *kind;
+	const struct channel_kind *kind;
 	struct listen_socket sockets[LISTEN_MAX_ADDRESSES];
 	size_t socket_count;
 	struct feed *feed;
@@ -29,29 +29,30 @@ struct input {
 	struct watch timer;
 };
 
-struct input_kind {
+struct channel_kind {
 	/* For each socket, while the daemon may still be root. May be NULL. */
 	void (*prepare)(const struct stream_settings *settings, int fd);
-	void (*start)(struct input *input);
-	void (*finish)(struct input *input);
+	void (*start)(struct channel *channel);
+	void (*finish)(struct channel *channel);
 	/* Forgets the picture of a stream that has stopped. May be NULL, as may the next. */
-	void (*reset)(struct input *input);
-	void (*add_status)(const struct input *input, json_t *status);
+	void (*reset)(struct channel *channel);
+	void (*add_status)(const struct channel *channel, json_t *status);
 };
 
-extern const struct input_kind udp_input_kind, tcp_input_kind;
+extern const struct channel_kind udp_channel_kind, tcp_channel_kind;
 
-void input_start(struct input *input, struct engine *engine);
-/* Also without input_start(). Closes the sockets. */
-void input_finish(struct input *input);
-json_t *input_status(const struct input *input);
+void channel_start(struct channel *channel, struct engine *engine);
+/* Also without channel_start(). Closes the sockets. */
+void channel_finish(struct channel *channel);
+json_t *channel_status(const struct channel *channel);
 
 /* For the kinds. */
 
 /* Takes the frame over. */
-void input_put(struct input *input, struct stream_frame *frame);
+void channel_put(struct channel *channel, struct stream_frame *frame);
 /* Pixels have come from `peer`, which puts the timeout off. */
-void input_hear(struct input *input, const struct endpoint *peer, int64_t time_ns);
-void input_stop(struct input *input);
+void channel_hear(struct channel *channel, const struct endpoint *peer, int64_t time_ns);
+void channel_stop(struct channel *channel);
 /* Counts what went wrong, keeps it for `status`, and logs it now and then. */
-void input_complain(struct input *input, const struct endpoint *peer, const struct error *error);
+void channel_complain(struct channel *channel, const struct endpoint *peer,
+		      const struct error *error);

@@ -4,15 +4,15 @@
 #include "engine.h"
 #include "stream/feeds.h"
 
-struct inputs;
+struct channels;
 
 /* `feeds` must outlive it. Opens the sockets of all streams or of none; nothing is read yet. */
-struct inputs *inputs_open(struct event_base *base, const struct settings *settings,
-			   struct feeds *feeds, struct error *error);
+struct channels *channels_open(struct event_base *base, const struct settings *settings,
+			       struct feeds *feeds, struct error *error);
 /* Must come before the loop runs again. */
-void inputs_start(struct inputs *inputs, struct engine *engine);
+void channels_start(struct channels *channels, struct engine *engine);
 /* Takes running streams off the sign, so it comes before engine_close(). */
-void inputs_close(struct inputs *inputs);
+void channels_close(struct channels *channels);
 
 /* A new object for `status`. */
-json_t *inputs_status(const struct inputs *inputs);
+json_t *channels_status(const struct channels *channels);
