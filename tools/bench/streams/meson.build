@@ -1,0 +1,12 @@
+if have_streams
+  benchmark('streams/video', find_program('python3'),
+    args: ['-B', files('video.py')],
+    env: {
+      'HUB75D_BUILD': meson.project_build_root(),
+      'PYTHONPATH': meson.project_source_root() / 'tests/e2e',
+    },
+    depends: hub75d,
+    timeout: 600,
+    verbose: true,
+  )
+endif
