@@ -62,7 +62,7 @@ static char *choose_state_dir(const struct settings *settings)
 	return alloc_string("/var/lib/hub75d");
 }
 
-static void wake(struct engine *engine, int64_t arrival_ns)
+void engine_wake(struct engine *engine, int64_t arrival_ns)
 {
 	if (engine->started)
 		engine->woken = display_wake(engine->display, arrival_ns);
@@ -75,7 +75,7 @@ static void tick(void *user)
 	bool redraw = false;
 	watch_set_timer(&engine->tick, sign_tick(engine->sign, &time, &redraw));
 	if (redraw)
-		wake(engine, time.now_ns);
+		engine_wake(engine, time.now_ns);
 	saver_update(engine->saver);
 }
 
@@ -83,7 +83,7 @@ static void on_clock_change(void *user)
 {
 	tick(user);
 	care_follow_clock(engine_care(user));
-	wake(user, clock_now_ns());
+	engine_wake(user, clock_now_ns());
 }
 
 static void on_display_news(void *user)
@@ -114,6 +114,7 @@ static void on_saver_news(void *user)
 static void draw(void *user, struct display_frame *frame)
 {
 	struct engine *engine = user;
+	feeds_set_time(engine->hooks.feeds, frame->show_ns);
 	struct sign_frame drawn =
 		sign_draw(engine->sign, frame->show_ns, frame->deadline_ns, frame->canvas);
 	frame->next_ns = drawn.next_ns;
@@ -123,7 +124,7 @@ static void draw(void *user, struct display_frame *frame)
 
 static void on_care_change(void *user)
 {
-	wake(user, clock_now_ns());
+	engine_wake(user, clock_now_ns());
 }
 
 static struct sign_time own_time(void *user)
@@ -154,6 +155,7 @@ static bool open_sign(struct engine *engine, struct event_base *base, struct err
 					 &settings->pictures, error);
 	if (!engine->pictures)
 		return false;
+	feeds_attach(engine->hooks.feeds, engine->renderer);
 	struct sign_options options = {
 		.renderer = engine->renderer,
 		.brightness = settings->panel.timing.brightness,
@@ -209,7 +211,7 @@ bool engine_start(struct engine *engine, struct error *error)
 {
 	tick(engine);
 	engine->started = display_start(engine->display, draw, engine, error);
-	wake(engine, clock_now_ns());
+	engine_wake(engine, clock_now_ns());
 	return engine->started;
 }
 
@@ -260,7 +262,7 @@ void engine_greet(struct engine *engine, const char *text)
 	struct sign_time time = walltime_now(&engine->walltime);
 	sign_greet(engine->sign, text, &time);
 	tick(engine);
-	wake(engine, time.now_ns);
+	engine_wake(engine, time.now_ns);
 }
 
 struct pictures *engine_pictures(const struct engine *engine)
@@ -272,7 +274,7 @@ void engine_renew_picture(struct engine *engine, const char *name, bool animated
 {
 	struct sign_time time = walltime_now(&engine->walltime);
 	sign_renew_picture(engine->sign, name, animated, &time);
-	wake(engine, time.now_ns);
+	engine_wake(engine, time.now_ns);
 	tick(engine);
 }
 
@@ -308,7 +310,7 @@ bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 	if (!sign_run(engine->sign, command, &time, result, error))
 		return false;
 	if (result->redraw) {
-		wake(engine, arrival_ns);
+		engine_wake(engine, arrival_ns);
 		engine->hooks.on_change(engine->hooks.user, command);
 	}
 	tick(engine);

@@ -6,6 +6,7 @@
 #include "pictures/pictures.h"
 #include "settings/settings.h"
 #include "sign/sign.h"
+#include "stream/feeds.h"
 
 struct engine;
 
@@ -21,6 +22,7 @@ struct engine_hooks {
 	void (*on_failure)(void *user, const struct error *error); /* the panel is dark */
 	void *user;
 	void (*on_change)(void *user, const json_t *command); /* by any transport */
+	struct feeds *feeds; /* for zones that show a stream; they must outlive the engine */
 };
 
 /* Restores the saved state. `settings` must outlive the engine. `trace_path` may be NULL. */
@@ -36,6 +38,8 @@ struct display *engine_display(const struct engine *engine);
 struct care *engine_care(const struct engine *engine);
 const char *engine_name(const struct engine *engine);
 const char *engine_state_dir(const struct engine *engine);
+/* Has the picture drawn anew, for a change that came at `arrival_ns`. */
+void engine_wake(struct engine *engine, int64_t arrival_ns);
 /* As sign_greet(). */
 void engine_greet(struct engine *engine, const char *text);
 

@@ -1,5 +1,6 @@
 subdir('care')
 subdir('display')
+subdir('streams')
 subdir('inputs')
 subdir('mqtt')
 subdir('pictures')
@@ -7,6 +8,7 @@ subdir('pictures')
 systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
 hub75d = executable('hub75d',
+  streams_sources,
   files(
     'engine.c', 'gate.c', 'greeting.c', 'line/talker.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
     'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',

@@ -13,6 +13,7 @@
 #include "preview.h"
 #include "serial.h"
 #include "service.h"
+#include "streams/channels.h"
 #include "tcp.h"
 
 /* Left to themselves, these would end the process with one row lit. */
@@ -28,6 +29,8 @@ struct server {
 	struct watch signals[LENGTH(stop_signals)];
 	struct streams streams;
 	struct tcp *tcp;
+	struct feeds *feeds;
+	struct channels *channels;
 	struct engine *engine;
 	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
 	struct mqtt *mqtt;
@@ -97,6 +100,7 @@ static void on_status(void *user, json_t *status)
 	json_object_set_new(status, "tcp", tcp_status(server->tcp));
 	json_object_set_new(status, "serial", ports);
 	inputs_report(server->inputs, status);
+	json_object_set_new(status, "streams", channels_status(server->channels));
 	mqtt_add_status(server->mqtt, status);
 }
 
@@ -143,7 +147,8 @@ static void announce(const struct server *server)
 	const struct endpoint *address;
 	for (size_t i = 0; (address = tcp_address(server->tcp, i)); i++)
 		log_line(LOG_INFO, "listening on %s", endpoint_format(address).text);
-	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0 && !server->mqtt)
+	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0 &&
+	    settings->streams.count == 0 && !server->mqtt)
 		log_line(LOG_NOTICE, "nothing can reach this sign; add \"tcp\": {\"listen\": "
 				     "\"localhost:7575\"} to the settings");
 	log_line(LOG_INFO, "ready: %s, %dx%d", engine_name(server->engine), settings->panel.width,
@@ -179,8 +184,13 @@ static bool server_init(struct server *server, const struct server_options *opti
 	server->inputs = inputs_open(server->base, settings, &inputs_hooks, error);
 	if (!server->inputs)
 		return false;
-	struct engine_hooks hooks = {on_event,   on_progress, on_frame, on_status,
-				     on_failure, server,      on_change};
+	server->feeds = feeds_create();
+	server->channels = channels_open(server->base, settings, server->feeds, error);
+	if (!server->channels)
+		return settings_locate(settings, error);
+
+	struct engine_hooks hooks = {on_event,   on_progress, on_frame,  on_status,
+				     on_failure, server,      on_change, server->feeds};
 	server->engine = engine_open(server->base, settings, options->trace, &hooks, error);
 	if (!server->engine)
 		return false;
@@ -198,6 +208,7 @@ static bool server_init(struct server *server, const struct server_options *opti
 		if (!server->mqtt)
 			return false;
 	}
+	channels_start(server->channels, server->engine);
 	announce(server);
 	watchdog_init(&server->watchdog, server->base, engine_display(server->engine));
 	service_ready(engine_name(server->engine));
@@ -214,6 +225,8 @@ static bool server_finish(struct server *server, struct error *error)
 		preview_close(server->preview);
 	mqtt_close(server->mqtt);
 	server->mqtt = NULL;
+	if (server->channels)
+		channels_close(server->channels);
 	streams_close(&server->streams);
 	for (size_t i = 0; i < LENGTH(server->serial) && server->serial[i]; i++)
 		serial_destroy(server->serial[i]);
@@ -224,6 +237,8 @@ static bool server_finish(struct server *server, struct error *error)
 	bool ok = !server->engine || engine_close(server->engine, error);
 	if (server->tcp)
 		tcp_close(server->tcp);
+	if (server->feeds)
+		feeds_destroy(server->feeds);
 	release_signals(server);
 	return ok;
 }

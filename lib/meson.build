@@ -20,6 +20,7 @@ subdir('vlb')
 subdir('mqtt')
 subdir('care')
 subdir('input')
+subdir('stream')
 subdir('settings')
 
 hub75_dep = declare_dependency(

@@ -10,4 +10,5 @@ if get_option('tests')
   subdir('bench/scan')
   subdir('bench/page')
   subdir('bench/daemon')
+  subdir('bench/streams')
 endif

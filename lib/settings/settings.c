@@ -157,9 +157,6 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 	if (sections->http)
 		notes_add(notes, "%s: \"http\" is ignored: this version has no HTTP server",
 			  settings->path);
-	if (sections->streams)
-		notes_add(notes, "%s: \"streams\" is ignored: this version takes no pixel streams",
-			  settings->path);
 
 	bool has_tcp = sections->tcp || !settings->path;
 	return scan_options_read(&settings->scan, sections->scan, error) &&
@@ -213,7 +210,11 @@ static bool read_after_panel(struct settings *settings, const struct sections *s
 	if (wall_read(&settings->wall, sections->wall, sections->faces, settings->panel.width,
 		      settings->panel.height, error) &&
 	    bindings_read(&settings->bindings, sections->buttons, sections->power_fail,
-			  &settings->panel, settings->scan.gpio_chip, error))
+			  &settings->panel, settings->scan.gpio_chip, error) &&
+	    streams_settings_read(&settings->streams, sections->streams, settings->wall.width,
+				  settings->wall.height, error) &&
+	    streams_settings_check_access(&settings->streams, &settings->access,
+					  settings->token_file, error))
 		return true;
 	panel_finish(&settings->panel);
 	return settings_locate(settings, error);

@@ -11,6 +11,7 @@
 #include "protocol/access.h"
 #include "scan/options.h"
 #include "settings/ports.h"
+#include "stream/settings.h"
 #include "wall/wall.h"
 
 /* The values of "clock": who says that the system's time is right. */
@@ -42,6 +43,7 @@ struct settings {
 	struct tcp_settings tcp;
 	struct serial_settings serial[SETTINGS_MAX_SERIAL_PORTS];
 	size_t serial_count;
+	struct streams_settings streams;
 	struct mqtt_settings mqtt;
 	struct access access; /* without its token until settings_read_token() */
 	const char *token_file;
