@@ -103,20 +103,6 @@ static bool read_keys(const struct sign *sign, struct entry *entry, json_t *obje
 	return true;
 }
 
-/* Takes the message over from the entry of the same id where the content is the same. */
-static bool lay_out(struct sign *sign, struct entry *entry, json_t *content, struct error *error)
-{
-	pthread_mutex_lock(&sign->lock);
-	const struct entry *old = playlist_find(&sign->playlist, entry->id);
-	pthread_mutex_unlock(&sign->lock);
-	if (old && strcmp(old->content, entry->content) == 0)
-		entry->message = message_ref(old->message);
-	else
-		entry->message = message_create(sign->options.renderer, content,
-						command_playlist_keys, error);
-	return entry->message != NULL;
-}
-
 static bool check_room(struct sign *sign, const struct entry *entry, json_t *vars,
 		       struct error *error)
 {
@@ -145,7 +131,9 @@ static struct entry *prepare(struct sign *sign, json_t *keys, json_t *content, j
 	struct entry *entry = alloc_zeroed(1, sizeof(*entry));
 	entry->content = shelf_spell(content);
 	entry->content_bytes = strlen(entry->content);
-	if (!read_keys(sign, entry, keys, error) || !lay_out(sign, entry, content, error))
+	if (read_keys(sign, entry, keys, error))
+		entry->message = draft_obtain(sign, entry, content, error);
+	if (!entry->message)
 		goto err_free_entry;
 	entry->memory_bytes = message_memory_bytes(entry->message) + 2 * entry->content_bytes +
 			      entry->schedule.count * WINDOW_BYTES;

@@ -50,6 +50,7 @@ struct sign {
 	json_t *vars;      /* replaced, never changed */
 
 	struct shelf shelf;
+	struct draft *draft; /* on offer, or NULL */
 	struct levels announced;
 	struct clock_setting system, own; /* the calendar follows `own` while that is known */
 	size_t measure_from;              /* the index at which vars_measure() goes on */
@@ -87,6 +88,12 @@ command_handler run_clock;
 /* Under the lock. Takes in the system's clock. */
 void clock_follow(struct sign *sign, const struct sign_time *time);
 void clock_restore(struct sign *sign, json_t *stored);
+
+/* draft.c */
+
+/* A reference to the entry's message: that of the same id if it is the same, a draft's, or new. */
+struct message *draft_obtain(struct sign *sign, const struct entry *entry, json_t *content,
+			     struct error *error);
 
 /* order.c */
 

@@ -7,3 +7,9 @@ unit_tests += {
   'sign/store': {'sources': files('rig.c', 'test_store.c')},
   'sign/walls': {'sources': files('rig.c', 'test_walls.c')},
 }
+
+shared_module('moved_clock', 'moved_clock.c',
+  c_args: '-U_FORTIFY_SOURCE',
+  include_directories: '../../lib',
+  override_options: ['b_sanitize=none'],
+)
