@@ -58,6 +58,13 @@ void clock_follow(struct sign *sign, const struct sign_time *time)
 	update_calendar(sign);
 }
 
+struct sign_time sign_own_time(const struct sign *sign, const struct sign_time *time)
+{
+	if (!sign->own.known)
+		return *time;
+	return (struct sign_time){time->now_ns, time->now_ns + sign->own.offset_ns, true};
+}
+
 static void set_own(struct sign *sign, struct clock_setting own)
 {
 	pthread_mutex_lock(&sign->lock);

@@ -69,6 +69,9 @@ struct sign_frame {
 struct sign_frame sign_draw(struct sign *sign, int64_t show_ns, int64_t deadline_ns,
 			    struct canvas *canvas);
 
+/* `time` by the sign's clock, which a command may have set. */
+struct sign_time sign_own_time(const struct sign *sign, const struct sign_time *time);
+
 /* How long one pass of the message now showing takes; TIME_NEVER if it has no end or none shows. */
 int64_t sign_pass_ns(struct sign *sign);
 
