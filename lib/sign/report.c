@@ -136,6 +136,14 @@ struct list_keys {
 	bool full;
 };
 
+/* The keys of the command that would set it so again. */
+static json_t *describe_dial(const json_t *stored)
+{
+	json_t *keys = json_deep_copy(stored);
+	json_object_del(keys, "manual_until_s");
+	return keys;
+}
+
 bool run_list(struct sign *sign, struct request *request, struct error *error)
 {
 	static const struct field fields[] = {
@@ -148,6 +156,11 @@ bool run_list(struct sign *sign, struct request *request, struct error *error)
 		return false;
 	json_t *messages = describe_messages(sign, keys.id, keys.full || keys.id);
 	json_object_set_new(request->reply, "messages", messages);
+	if (keys.full && !keys.id) {
+		json_object_set_new(request->reply, "brightness",
+				    describe_dial(sign->shelf.brightness));
+		json_object_set_new(request->reply, "power", describe_dial(sign->shelf.power));
+	}
 	if (!keys.id) {
 		json_object_set_new(request->reply, "vars", json_deep_copy(sign->vars));
 		return true;
