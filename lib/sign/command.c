@@ -6,11 +6,9 @@
 #include "base/decode.h"
 #include "base/file.h"
 #include "base/parse.h"
-#include "image/ppm.h"
 #include "render/message.h"
+#include "sign/upload.h"
 
-/* Room for a picture of 1920x1080. */
-#define PICTURE_MAX_BYTES ((size_t)8 << 20)
 #define WHITE_SPACE " \t\n"
 
 json_t *command_from_text(const char *text)
@@ -28,14 +26,16 @@ static bool is_json(const char *text)
 json_t *command_from_bytes(const char *bytes, size_t size, const char *encoding,
 			   struct error *error)
 {
-	bool picture = ppm_detect(bytes, size);
-	size_t limit = picture ? PICTURE_MAX_BYTES : COMMAND_MAX_BYTES;
+	enum picture_format format = picture_detect(bytes, size);
+	size_t limit = format ? PICTURE_MAX_FILE_BYTES : COMMAND_MAX_BYTES;
 	if (size > limit) {
 		error_set(error, ERROR_TOO_LARGE, "larger than the limit of %zu MiB", limit >> 20);
 		return NULL;
 	}
-	if (picture)
+	if (format == PICTURE_PPM && size <= PICTURE_PART_BYTES)
 		return message_content_from_ppm(bytes, size);
+	if (format)
+		return picture_upload_command(bytes, size);
 
 	char *text = decode_text(bytes, size, encoding, error);
 	if (!text)
@@ -73,12 +73,13 @@ static bool check_unwrapped(const char *bytes, size_t size, const char *encoding
 json_t *command_from_file(const char *path, const char *encoding, struct error *error)
 {
 	size_t size;
-	char *bytes = file_read(path, PICTURE_MAX_BYTES, &size, error);
+	char *bytes = file_read(path, PICTURE_MAX_FILE_BYTES, &size, error);
 	if (!bytes)
 		return NULL;
-	json_t *command = check_unwrapped(bytes, size, encoding, error)
-				  ? command_from_bytes(bytes, size, encoding, error)
-				  : NULL;
+	json_t *command =
+		picture_detect(bytes, size) || check_unwrapped(bytes, size, encoding, error)
+			? command_from_bytes(bytes, size, encoding, error)
+			: NULL;
 	free(bytes);
 	if (!command)
 		error_prefix(error, "%s", path);

@@ -12,7 +12,8 @@ json_t *command_from_text(const char *text);
 
 /*
  * The command for one whole message: a picture, JSON or plain text, told apart by content.
- * `encoding` is as for decode_text().
+ * `encoding` is as for decode_text(). A picture, unless it is a small PPM, gives the command of
+ * picture_upload_command(), which is not for sign_run().
  */
 json_t *command_from_bytes(const char *bytes, size_t size, const char *encoding,
 			   struct error *error);
