@@ -12,3 +12,4 @@ foreach script, place : {
 endforeach
 
 subdir('panel')
+subdir('wall')

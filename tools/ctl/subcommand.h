@@ -59,6 +59,7 @@ extern const struct subcommand remote_subcommands[];
 extern const struct subcommand question_subcommands[];
 extern const struct subcommand fleet_subcommands[];
 extern const struct subcommand backup_subcommands[];
+extern const struct subcommand wall_subcommands[];
 extern const struct subcommand offline_subcommands[];
 extern const struct subcommand panel_subcommands[];
 

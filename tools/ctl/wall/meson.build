@@ -1,0 +1,1 @@
+ctl_sources += files('check.c', 'survey.c', 'wall.c')
