@@ -131,22 +131,36 @@ static void take_event(struct device *device, const struct input_event *event)
 	}
 }
 
+static void lose_device(struct device *device)
+{
+	struct keyboards *keyboards = device->owner;
+	int64_t now_ns = clock_now_ns();
+	log_rationed(LOG_NOTICE, "%s is gone", device->path);
+	for (size_t i = 0; i < keyboards->bindings->button_count; i++) {
+		if (!device->holds[i])
+			continue;
+		/* Pulling the plug ends a press, but does not make it a short one. */
+		struct button *button = &keyboards->triggers[i].button;
+		button_advance(button, now_ns);
+		button_reset(button, button->down, now_ns);
+		take_key(device, i, false, now_ns);
+	}
+	close_device(device);
+	/* A pipe's next writer makes no new node. */
+	watch_set_timer(&keyboards->rescan, now_ns + SETTLING_NS);
+}
+
 static void on_events(void *user)
 {
 	struct device *device = user;
 	struct keyboards *keyboards = device->owner;
 	struct input_event events[EVENTS_PER_READ];
 	ssize_t size = read(device->fd, events, sizeof(events));
-	if (size < 0 && (errno == EAGAIN || errno == EINTR))
-		return;
+	if (size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR))
+		lose_device(device);
 	for (ssize_t i = 0; i < size / (ssize_t)sizeof(*events); i++)
 		take_event(device, &events[i]);
-	if (size <= 0) {
-		log_rationed(LOG_NOTICE, "%s is gone", device->path);
-		catch_up(device, clock_now_ns());
-		close_device(device);
-		watch_set_timer(&keyboards->rescan, clock_now_ns() + RETRY_NS);
-	}
+	/* Events that still wait may end a press that would otherwise seem long. */
 	if (size < (ssize_t)sizeof(events))
 		advance_all(keyboards);
 	else
