@@ -131,7 +131,7 @@ static struct sign_time own_time(void *user)
 {
 	struct engine *engine = user;
 	struct sign_time time = walltime_now(&engine->walltime);
-	return time;
+	return sign_own_time(engine->sign, &time);
 }
 
 static bool open_care(struct engine *engine, struct event_base *base, struct error *error)

@@ -9,7 +9,7 @@ foreach name : names
   test('e2e/' + name, python,
     args: ['-B', '-m', 'unittest', 'test_' + name],
     env: {'HUB75D_BUILD': meson.project_build_root()},
-    depends: [hub75d, hub75ctl],
+    depends: [hub75d, hub75ctl, mock_gpiod],
     suite: 'e2e',
     workdir: meson.current_source_dir(),
     timeout: 600,
