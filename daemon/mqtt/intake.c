@@ -164,6 +164,11 @@ void intake_note_change(struct mqtt *mqtt, const json_t *command)
 {
 	int64_t wall_ms = clock_read_ns(CLOCK_REALTIME) / NS_PER_MS;
 	const struct news *news = mqtt->running;
+	if (persists(command) && mqtt_ledger_overrule_feeds(&mqtt->ledger, command))
+		keeper_save_now(mqtt->keeper);
+	if (!persists(command) && news && news->message->retain)
+		mqtt_ledger_note_feed(&mqtt->ledger, command, news->message->topic);
+
 	if (news && news->message->sent_ms)
 		wall_ms = MIN(wall_ms, news->message->sent_ms);
 	else if (news && news->freshness == FRESHNESS_REPLAYED)

@@ -13,6 +13,7 @@ static json_t *copy_page(json_t *stored, const char *key)
 
 void mqtt_ledger_init(struct mqtt_ledger *ledger, json_t *stored)
 {
+	ledger->feeds = json_object();
 	ledger->live =
 		(struct mqtt_book){copy_page(stored, "topics"), copy_page(stored, "subjects")};
 	ledger->lasting =
@@ -21,6 +22,7 @@ void mqtt_ledger_init(struct mqtt_ledger *ledger, json_t *stored)
 
 void mqtt_ledger_finish(struct mqtt_ledger *ledger)
 {
+	json_decref(ledger->feeds);
 	json_decref(ledger->live.topics);
 	json_decref(ledger->live.subjects);
 	json_decref(ledger->lasting.topics);
@@ -48,22 +50,24 @@ bool mqtt_ledger_has(const struct mqtt_ledger *ledger, const char *topic, int64_
 	return entry && json_integer_value(entry) == fingerprint;
 }
 
-/* An object keeps its keys in the order of their arrival, so the first is the stalest. */
-static bool enter(json_t *page, const char *key, int64_t value)
+/* Releases `value`. An object keeps its keys in the order of arrival, so the first is stalest. */
+static bool enter(json_t *page, const char *key, json_t *value)
 {
-	json_t *old = json_object_get(page, key);
-	if ((old && json_integer_value(old) == value) || strlen(key) > MQTT_MAX_TOPIC_BYTES)
+	if (json_equal(json_object_get(page, key), value) || strlen(key) > MQTT_MAX_TOPIC_BYTES) {
+		json_decref(value);
 		return false;
+	}
 	json_object_del(page, key);
 	if (json_object_size(page) >= MQTT_LEDGER_MAX_ENTRIES)
 		json_object_del(page, json_object_iter_key(json_object_iter(page)));
-	return json_object_set_new(page, key, json_integer(value)) == 0;
+	return json_object_set_new(page, key, value) == 0;
 }
 
 bool mqtt_ledger_note_message(struct mqtt_ledger *ledger, const char *topic, int64_t fingerprint,
 			      bool lasting)
 {
-	return enter(lasting ? ledger->lasting.topics : ledger->live.topics, topic, fingerprint) &&
+	return enter(lasting ? ledger->lasting.topics : ledger->live.topics, topic,
+		     json_integer(fingerprint)) &&
 	       lasting;
 }
 
@@ -73,29 +77,65 @@ bool mqtt_ledger_note_change(struct mqtt_ledger *ledger, const json_t *command, 
 	json_t *subjects = mqtt_subjects(command);
 	for (size_t i = 0; i < json_array_size(subjects); i++) {
 		const char *subject = json_string_value(json_array_get(subjects, i));
-		enter(ledger->live.subjects, subject, wall_ms);
-		news |= lasting && enter(ledger->lasting.subjects, subject, wall_ms);
+		enter(ledger->live.subjects, subject, json_integer(wall_ms));
+		news |= lasting && enter(ledger->lasting.subjects, subject, json_integer(wall_ms));
 	}
+	json_decref(subjects);
+	return news;
+}
+
+static bool covers(const char *wide, const char *subject)
+{
+	return strcmp(wide, MQTT_EVERY_MESSAGE) == 0 && strncmp(subject, wide, strlen(wide)) == 0;
+}
+
+void mqtt_ledger_note_feed(struct mqtt_ledger *ledger, const json_t *command, const char *topic)
+{
+	json_t *subjects = mqtt_subjects(command);
+	for (size_t i = 0; i < json_array_size(subjects); i++)
+		enter(ledger->feeds, json_string_value(json_array_get(subjects, i)),
+		      json_string(topic));
+	json_decref(subjects);
+}
+
+static bool overrule(struct mqtt_ledger *ledger, const char *subject)
+{
+	bool news = false;
+	const char *fed;
+	json_t *value;
+	void *next;
+	json_object_foreach_safe (ledger->feeds, next, fed, value) {
+		if (strcmp(subject, fed) != 0 && !covers(subject, fed))
+			continue;
+		const char *topic = json_string_value(value);
+		json_t *fingerprint = json_object_get(ledger->live.topics, topic);
+		news |= enter(ledger->lasting.topics, topic, json_copy(fingerprint));
+		json_object_del(ledger->feeds, fed);
+	}
+	return news;
+}
+
+bool mqtt_ledger_overrule_feeds(struct mqtt_ledger *ledger, const json_t *command)
+{
+	json_t *subjects = mqtt_subjects(command);
+	bool news = false;
+	for (size_t i = 0; i < json_array_size(subjects); i++)
+		news |= overrule(ledger, json_string_value(json_array_get(subjects, i)));
 	json_decref(subjects);
 	return news;
 }
 
 static bool changed_since(json_t *times, const char *subject, int64_t wall_ms)
 {
-	size_t length = strlen(MQTT_EVERY_MESSAGE);
-	if (strcmp(subject, MQTT_EVERY_MESSAGE) == 0) {
-		const char *other;
-		json_t *time;
-		json_object_foreach (times, other, time) {
-			if (strncmp(other, subject, length) == 0 &&
-			    json_integer_value(time) > wall_ms)
-				return true;
-		}
-		return false;
+	const char *other;
+	json_t *time;
+	json_object_foreach (times, other, time) {
+		if (json_integer_value(time) > wall_ms &&
+		    (strcmp(subject, other) == 0 || covers(subject, other) ||
+		     covers(other, subject)))
+			return true;
 	}
-	return json_integer_value(json_object_get(times, subject)) > wall_ms ||
-	       (strncmp(subject, MQTT_EVERY_MESSAGE, length) == 0 &&
-		json_integer_value(json_object_get(times, MQTT_EVERY_MESSAGE)) > wall_ms);
+	return false;
 }
 
 bool mqtt_ledger_changed_since(const struct mqtt_ledger *ledger, const json_t *command,

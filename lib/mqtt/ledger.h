@@ -19,6 +19,7 @@ struct mqtt_book {
 
 struct mqtt_ledger {
 	struct mqtt_book live, lasting;
+	json_t *feeds; /* for each subject, the topic whose replay would bring it back */
 };
 
 /* `stored` is what mqtt_ledger_write() gave, or NULL. */
@@ -33,6 +34,11 @@ bool mqtt_ledger_has(const struct mqtt_ledger *ledger, const char *topic, int64_
 bool mqtt_ledger_note_message(struct mqtt_ledger *ledger, const char *topic, int64_t fingerprint,
 			      bool lasting);
 bool mqtt_ledger_note_change(struct mqtt_ledger *ledger, const json_t *command, int64_t wall_ms);
+
+/* The command, which does not persist, came retained on `topic`. A restart lets it run again... */
+void mqtt_ledger_note_feed(struct mqtt_ledger *ledger, const json_t *command, const char *topic);
+/* ...unless a stored command has replaced it. Returns whether there is more to write. */
+bool mqtt_ledger_overrule_feeds(struct mqtt_ledger *ledger, const json_t *command);
 
 /* Whether anything that the command would change has changed after `wall_ms`. */
 bool mqtt_ledger_changed_since(const struct mqtt_ledger *ledger, const json_t *command,

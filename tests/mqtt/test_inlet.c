@@ -19,7 +19,8 @@ static void payloads_become_commands(void **state)
 		{"in/message/a", "{\"id\":\"b\"}", "{\"id\":\"b\"}"},
 		{"in/message/a", "", "{\"cmd\":\"remove\",\"id\":\"a\"}"},
 		{"in/text", "", "{\"cmd\":\"remove\",\"id\":\"main\"}"},
-		{"in/brightness", "\xef\xbb\xbf 12.5\r\n", "{\"cmd\":\"brightness\",\"percent\":12.5}"},
+		{"in/brightness", "\xef\xbb\xbf 12.5\r\n",
+		 "{\"cmd\":\"brightness\",\"percent\":12.5}"},
 		{"in/power", "True\n", "{\"cmd\":\"power\",\"on\":true}"},
 		{"in/power", "0", "{\"cmd\":\"power\",\"on\":false}"},
 		{"in/var/n", "", "{\"cmd\":\"set\",\"persist\":false,\"vars\":{\"n\":null}}"},
@@ -77,7 +78,8 @@ static void retained_commands_replace_only_their_like(void **state)
 		{"{\"cmd\":\"power\",\"on\":true}", "{\"cmd\":\"power\",\"schedule\":[]}", false},
 		{"{\"cmd\":\"set\",\"vars\":{\"a\":1,\"b\":1}}",
 		 "{\"cmd\":\"set\",\"vars\":{\"b\":2,\"a\":2}}", true},
-		{"{\"cmd\":\"set\",\"vars\":{\"a\":1}}", "{\"cmd\":\"set\",\"vars\":{\"b\":1}}", false},
+		{"{\"cmd\":\"set\",\"vars\":{\"a\":1}}", "{\"cmd\":\"set\",\"vars\":{\"b\":1}}",
+		 false},
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		char *first = leaf_for(cases[i].first), *second = leaf_for(cases[i].second);

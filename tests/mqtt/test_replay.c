@@ -45,7 +45,8 @@ static void a_ttl_loses_the_time_that_may_have_passed(void **state)
 	struct mqtt_ledger ledger;
 	mqtt_ledger_init(&ledger, NULL);
 	for (size_t i = 0; i < LENGTH(cases); i++)
-		check(&ledger, "{\"ttl\":60}", cases[i].message, cases[i].absence, cases[i].expected);
+		check(&ledger, "{\"ttl\":60}", cases[i].message, cases[i].absence,
+		      cases[i].expected);
 	mqtt_ledger_finish(&ledger);
 }
 
