@@ -88,9 +88,9 @@ struct mqtt *mqtt_open(struct event_base *base, struct engine *engine,
 	mqtt->engine = engine;
 	mqtt->name = mqtt_make_name(engine_name(engine));
 	mqtt->groups = json_array();
-	const json_t *groups = json_object_get(settings->root, "groups");
-	for (size_t i = 0; i < json_array_size(groups); i++) {
-		char *group = mqtt_make_name(json_string_value(json_array_get(groups, i)));
+	for (size_t i = 0; i < json_array_size(settings->groups); i++) {
+		char *group =
+			mqtt_make_name(json_string_value(json_array_get(settings->groups, i)));
 		json_array_append_new(mqtt->groups, json_string(group));
 		free(group);
 	}

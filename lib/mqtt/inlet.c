@@ -9,6 +9,7 @@
 #include "base/suggest.h"
 #include "base/util.h"
 #include "mqtt/topic.h"
+#include "picture/format.h"
 #include "sign/command.h"
 
 #define NOTIFY_PRIORITY 10
@@ -43,6 +44,10 @@ static json_t *read_message(const struct reading *reading, struct error *error)
 	if (command && (is(command, "show") || is(command, "remove")) &&
 	    !json_object_get(command, "id"))
 		json_object_set_new(command, "id", json_string(reading->name));
+	if (command && is(command, "upload") &&
+	    picture_detect(reading->message->payload, reading->message->size))
+		json_object_update_new(command, json_pack("{ss s{ss}}", "name", reading->name,
+							  "show", "id", reading->name));
 	return command;
 }
 
@@ -163,19 +168,27 @@ bool mqtt_inlet_read(const char *leaf, const struct mqtt_message *message, int n
 	return *command != NULL;
 }
 
+/* Of the one message that the command changes, or NULL. */
 static const char *message_id(const json_t *command)
 {
-	const char *id = json_string_value(json_object_get(command, "id"));
+	const json_t *keys = command;
+	if (is(command, "upload"))
+		keys = json_object_get(command, "show");
+	else if (!is(command, "show") && !is(command, "remove"))
+		return NULL;
+	if (!keys || json_is_false(keys))
+		return NULL;
+	const char *id = json_string_value(json_object_get(keys, "id"));
 	if (id && *id)
 		return id;
-	return json_is_true(json_object_get(command, "fallback")) ? "fallback" : "main";
+	return json_is_true(json_object_get(keys, "fallback")) ? "fallback" : "main";
 }
 
 json_t *mqtt_subjects(const json_t *command)
 {
 	json_t *subjects = json_array();
 	bool bare = json_object_size(command) == 1;
-	if (is(command, "show") || is(command, "remove")) {
+	if (message_id(command)) {
 		json_array_append_new(subjects, json_sprintf("message/%s", message_id(command)));
 	} else if (is(command, "clear")) {
 		json_array_append_new(subjects, json_string(MQTT_EVERY_MESSAGE));
@@ -190,12 +203,12 @@ json_t *mqtt_subjects(const json_t *command)
 	return subjects;
 }
 
-static char *leaf_for_message(const char *id)
+static char *leaf_with_name(const char *start, const char *name)
 {
-	if (!strpbrk(id, "+#"))
-		return alloc_printf("in/message/%s", id);
-	return alloc_printf("in/command/message-%016llx",
-			    (unsigned long long)mqtt_hash(0, id, strlen(id)));
+	if (!strpbrk(name, "+#"))
+		return alloc_printf("%s%s", start, name);
+	return alloc_printf("in/command/%016llx",
+			    (unsigned long long)mqtt_hash(strlen(start), name, strlen(name)));
 }
 
 /* Two `set` commands replace each other only if they name the same variables. */
@@ -211,13 +224,16 @@ static char *leaf_for_vars(const json_t *command)
 
 char *mqtt_inlet_for_retaining(const json_t *command)
 {
+	if (message_id(command))
+		return leaf_with_name("in/message/", message_id(command));
+	const char *picture = json_string_value(json_object_get(command, "name"));
+	if (picture && (is(command, "upload") || is(command, "delete")))
+		return leaf_with_name("in/command/picture/", picture);
 	json_t *subjects = mqtt_subjects(command);
 	bool changes = json_array_size(subjects) > 0;
 	json_decref(subjects);
 	if (!changes)
 		return NULL;
-	if (is(command, "show") || is(command, "remove"))
-		return leaf_for_message(message_id(command));
 	if (is(command, "set"))
 		return leaf_for_vars(command);
 	/* A value set by hand must not take the place of a schedule. */

@@ -66,5 +66,7 @@ const char *mqtt_replay_review(const struct mqtt_ledger *ledger, const struct mq
 		return "a retained time is always wrong";
 	if (message->sent_ms && is_overtaken(ledger, command, message->sent_ms))
 		return "the sign has had a newer change";
+	if (strcmp(name, "upload") == 0)
+		return review_ttl(message, absence, json_object_get(command, "show"));
 	return strcmp(name, "show") == 0 ? review_ttl(message, absence, command) : NULL;
 }

@@ -5,6 +5,7 @@
 #include "base/alloc.h"
 #include "base/util.h"
 #include "ctl/batch.h"
+#include "ctl/mqtt/roster.h"
 #include "ctl/output.h"
 #include "ctl/report.h"
 #include "ctl/transport.h"
@@ -96,6 +97,9 @@ static bool run_signs(struct invocation *call, struct error *error)
 		return false;
 	if (!call->sign)
 		call->sign = "all";
+	if (strstr(call->sign, "mqtt://") == call->sign ||
+	    strstr(call->sign, "mqtts://") == call->sign)
+		return roster_print(call, error);
 	struct targets targets;
 	if (!targets_resolve(&targets, call, error))
 		return false;
@@ -124,8 +128,9 @@ const struct subcommand fleet_subcommands[] = {
 	{
 		.name = "signs",
 		.operands = "",
-		.summary = "list the signs of the fleet file, or those that --sign names",
-		.details = "  hub75ctl --sign gates signs\n",
+		.summary = "list the signs of the fleet file, of a broker, or that --sign names",
+		.details = "  hub75ctl --sign gates signs\n  hub75ctl --sign mqtt://broker.local "
+			   "signs\n",
 		.run = run_signs,
 	},
 	{0},

@@ -11,5 +11,6 @@ foreach script, place : {
   install_data('completion' / script, install_dir: get_option('datadir'), rename: place)
 endforeach
 
+subdir('mqtt')
 subdir('panel')
 subdir('wall')

@@ -16,6 +16,8 @@
 /* Those that a scheme names. */
 static const struct transport *const transports[] = {
 	&tcp_transport,
+	&mqtt_transport,
+	&mqtts_transport,
 };
 
 /* Frees `text`, and returns a copy that lasts as long as the list. */

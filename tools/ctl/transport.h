@@ -23,7 +23,7 @@ struct transport {
 	void (*close)(void *link);
 };
 
-extern const struct transport tcp_transport, line_transport;
+extern const struct transport tcp_transport, line_transport, mqtt_transport, mqtts_transport;
 
 /* The far end of a link of tcp_transport. */
 bool tcp_peer(void *link, struct endpoint *peer);

@@ -1,0 +1,210 @@
+/* Reaches signs through a broker. */
+#include "ctl/transport.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "ctl/mqtt/roster.h"
+#include "ctl/mqtt/visit.h"
+#include "mqtt/inlet.h"
+#include "protocol/reply.h"
+#include "sign/command.h"
+
+#define MAX_EXPIRY_S 1e9
+
+struct link {
+	struct visit visit;
+	const struct invocation *call;
+	int64_t deadline_ns; /* for replies to the last request */
+	bool retained;       /* it was */
+};
+
+static bool add_members(struct targets *targets, const struct target *model,
+			const struct mqtt_place *place, struct error *error)
+{
+	json_t *signs = roster_fetch(targets->call, model->place, model->token_file, error);
+	bool ok = signs != NULL;
+	for (size_t i = 0; ok && i < json_array_size(signs); i++) {
+		json_t *name = json_object_get(json_array_get(signs, i), "sign");
+		ok = targets_add(targets, model, json_string_value(name), model->place, error);
+	}
+	bool empty = ok && json_array_size(signs) == 0;
+	json_decref(signs);
+	if (!empty)
+		return ok;
+	/* A message may wait for signs that are yet to be installed. No sign has this name. */
+	if (place->retain)
+		return targets_add(targets, model, "+", model->place, error);
+	return error_set(error, ERROR_NOT_FOUND,
+			 "%s knows no such signs under \"%s\"; `hub75ctl signs` lists them",
+			 place->broker.url, place->prefix);
+}
+
+static bool expand(struct targets *targets, const struct target *model, struct error *error)
+{
+	struct mqtt_place place;
+	if (!mqtt_place_parse(&place, model->place, error))
+		return false;
+	mqtt_client_prepare();
+	bool ok;
+	if (!place.scoped)
+		ok = error_set(error, ERROR_BAD_VALUE,
+			       "%s: say which signs, by adding /sign/NAME, /group/NAME or /all",
+			       place.broker.url);
+	else if (place.scope == MQTT_SIGN)
+		ok = targets_add(targets, model, model->name ? model->name : place.name,
+				 model->place, error);
+	else
+		ok = add_members(targets, model, &place, error);
+	mqtt_place_finish(&place);
+	return ok;
+}
+
+static void close_link(void *user)
+{
+	struct link *link = user;
+	visit_finish(&link->visit);
+	free(link);
+}
+
+static void *open_link(const struct invocation *call, const struct target *target,
+		       struct error *error)
+{
+	struct link *link = alloc_zeroed(1, sizeof(*link));
+	struct visit *visit = &link->visit;
+	link->call = call;
+	if (!visit_init(visit, call, target->place, target->token_file, error)) {
+		free(link);
+		return NULL;
+	}
+	if (visit_follow(visit, "availability", error) &&
+	    mqtt_client_subscribe(visit->client, visit->reply_topic, error) &&
+	    visit_settle(visit, error))
+		return link;
+	close_link(link);
+	return NULL;
+}
+
+/* Lets the broker drop an alert that is over, for signs that do not know the time. */
+static uint32_t expiry_s(const json_t *command)
+{
+	double ttl_s = json_number_value(json_object_get(command, "ttl"));
+	bool counts = ttl_s > 0 && ttl_s < MAX_EXPIRY_S && !json_object_get(command, "start");
+	return counts ? (uint32_t)ceil(ttl_s) : 0;
+}
+
+static bool publish(struct link *link, enum mqtt_scope scope, const char *name,
+		    const json_t *command, struct error *error)
+{
+	struct visit *visit = &link->visit;
+	char *leaf = visit->place.retain ? mqtt_inlet_for_retaining(command) : NULL;
+	char *topic = mqtt_topic(visit->place.prefix, scope, name, leaf ? leaf : "in");
+	char *payload = json_dumps(command, JSON_COMPACT);
+	visit->serial++;
+	json_object_clear(visit->replies);
+	link->retained = leaf != NULL;
+	struct mqtt_message message = {
+		.topic = topic,
+		.payload = payload,
+		.size = strlen(payload),
+		.retain = link->retained,
+		.response_topic = visit->reply_topic,
+		.correlation = (const char *)&visit->serial,
+		.correlation_size = sizeof(visit->serial),
+		.sent_ms = clock_read_ns(CLOCK_REALTIME) / NS_PER_MS,
+		.expiry_s = expiry_s(command),
+	};
+	bool ok = mqtt_client_publish(visit->client, &message, error) && visit_settle(visit, error);
+	link->deadline_ns = ok ? clock_now_ns() + visit->timeout_ns : 0;
+	free(payload);
+	free(topic);
+	free(leaf);
+	return ok;
+}
+
+static json_t *without_reply(const struct link *link, const char *name, struct error *error)
+{
+	const json_t *online = json_object_get(link->visit.online, name);
+	if (link->retained)
+		return json_pack("{sb sb ss}", "ok", true, "confirmed", false, "note",
+				 "no answer yet; the broker keeps the message");
+	if (json_is_false(online))
+		error_set(error, ERROR_IO,
+			  "is offline; with ?retain, the broker would keep a change");
+	else
+		error_set(error, ERROR_TIMEOUT, "no answer through the broker%s",
+			  online ? " in time" : ", which knows no such sign; try `hub75ctl signs`");
+	return NULL;
+}
+
+static json_t *await_reply(struct link *link, const char *name, struct error *error)
+{
+	struct visit *visit = &link->visit;
+	while (!json_object_get(visit->replies, name)) {
+		if (json_is_false(json_object_get(visit->online, name)) ||
+		    clock_now_ns() >= link->deadline_ns || strcmp(name, "+") == 0)
+			return without_reply(link, name, error);
+		if (!mqtt_client_wait(visit->client, link->deadline_ns, -1, true, error))
+			return NULL;
+	}
+	/* A copy, because the caller hands it to another thread. */
+	return json_deep_copy(json_object_get(visit->replies, name));
+}
+
+/* Signs publish their events unasked. This one link then carries those of the whole group. */
+static json_t *watch(struct visit *visit, struct error *error)
+{
+	bool ok = visit_follow(visit, "status", error) && visit_follow(visit, "event", error) &&
+		  visit_settle(visit, error);
+	return ok ? reply_ok() : NULL;
+}
+
+static json_t *request(void *user, const struct target *target, const json_t *command,
+		       struct error *error)
+{
+	struct link *link = user;
+	const struct mqtt_place *place = &link->visit.place;
+	const char *name = place->scope == MQTT_SIGN ? place->name : target->name;
+	if (strcmp(command_name(command), "watch") == 0)
+		return watch(&link->visit, error);
+	/* Each sign gives its own ticket for a file that comes in parts. */
+	bool is_part = json_object_get(command, "data") &&
+		       (json_object_get(command, "size") || json_object_get(command, "ticket"));
+	if (is_part && place->retain) {
+		error_set(error, ERROR_TOO_LARGE,
+			  "hub75ctl cannot retain so large a picture; use mosquitto_pub -r -f FILE");
+		return NULL;
+	}
+	/* Otherwise a group hears it once, and all at the same moment. */
+	if (is_part || !link->call->same_for_all || place->scope == MQTT_SIGN) {
+		if (!publish(link, MQTT_SIGN, name, command, error))
+			return NULL;
+	} else if (!link->deadline_ns &&
+		   !publish(link, place->scope, place->name, command, error)) {
+		return NULL;
+	}
+	return await_reply(link, name, error);
+}
+
+static json_t *next_event(void *user, struct error *error)
+{
+	struct visit *visit = &((struct link *)user)->visit;
+	while (json_array_size(visit->events) == 0) {
+		if (!visit_wait(visit, TIME_NEVER, error))
+			return NULL;
+	}
+	json_t *event = json_incref(json_array_get(visit->events, 0));
+	json_array_remove(visit->events, 0);
+	return event;
+}
+
+#define TRANSPORT(name) \
+	{ \
+		.scheme = (name), .expand = expand, .open = open_link, .request = request, \
+		.next_event = next_event, .close = close_link \
+	}
+
+const struct transport mqtt_transport = TRANSPORT("mqtt"), mqtts_transport = TRANSPORT("mqtts");
