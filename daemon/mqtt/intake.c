@@ -17,7 +17,8 @@ struct debt {
 	struct mqtt_message *request; /* without its payload */
 	int64_t fingerprint;
 	bool lasting; /* it is retained, and its effect is stored */
-	bool removes;
+	bool removes, replayed;
+	json_t *subjects;
 };
 
 static void remember_for_good(struct mqtt *mqtt, const char *topic, int64_t fingerprint)
@@ -31,9 +32,10 @@ static bool persists(const json_t *command)
 	return !json_is_false(json_object_get(command, "persist"));
 }
 
-static void owe(struct mqtt *mqtt, const struct mqtt_message *message, int64_t fingerprint,
+static void owe(struct mqtt *mqtt, const struct news *news, int64_t fingerprint,
 		const json_t *command)
 {
+	const struct mqtt_message *message = news->message;
 	struct mqtt_message head = *message;
 	head.size = 0;
 	struct debt *debt = alloc_zeroed(1, sizeof(*debt));
@@ -41,13 +43,19 @@ static void owe(struct mqtt *mqtt, const struct mqtt_message *message, int64_t f
 	debt->fingerprint = fingerprint;
 	debt->lasting = message->retain && command && persists(command);
 	debt->removes = command && strcmp(command_name(command), "remove") == 0;
+	debt->replayed = news->freshness == FRESHNESS_REPLAYED;
+	debt->subjects = command ? mqtt_subjects(command) : NULL;
 	STAILQ_INSERT_TAIL(&mqtt->debts, debt, next);
+	mqtt->running = debt;
 }
 
 static void drop_debt(struct mqtt *mqtt)
 {
 	struct debt *debt = STAILQ_FIRST(&mqtt->debts);
 	STAILQ_REMOVE_HEAD(&mqtt->debts, next);
+	if (mqtt->running == debt)
+		mqtt->running = NULL;
+	json_decref(debt->subjects);
 	free(debt->request);
 	free(debt);
 }
@@ -136,10 +144,8 @@ static void run(struct mqtt *mqtt, const struct news *news, int64_t fingerprint)
 			remember_for_good(mqtt, message->topic, fingerprint);
 	} else {
 		mqtt->taken++;
-		owe(mqtt, message, fingerprint, frame.json);
-		mqtt->running = news;
+		owe(mqtt, news, fingerprint, frame.json);
 		session_take(&mqtt->session, &frame, news->time_ns);
-		mqtt->running = NULL;
 	}
 	frame_finish(&frame);
 }
@@ -160,18 +166,31 @@ void intake_take(struct mqtt *mqtt, const struct news *news)
 	mqtt->session.watching = false;
 }
 
+/* Pictures and long messages take effect later, and other transports go on meanwhile. */
+static const struct debt *find_cause(struct mqtt *mqtt, const json_t *command)
+{
+	const struct debt *debt = mqtt->running;
+	json_t *subjects = mqtt_subjects(command);
+	if (debt && json_equal(debt->subjects, subjects))
+		mqtt->running = NULL;
+	else
+		debt = NULL;
+	json_decref(subjects);
+	return debt;
+}
+
 void intake_note_change(struct mqtt *mqtt, const json_t *command)
 {
-	int64_t wall_ms = clock_read_ns(CLOCK_REALTIME) / NS_PER_MS;
-	const struct news *news = mqtt->running;
+	const struct debt *cause = find_cause(mqtt, command);
 	if (persists(command) && mqtt_ledger_overrule_feeds(&mqtt->ledger, command))
 		keeper_save_now(mqtt->keeper);
-	if (!persists(command) && news && news->message->retain)
-		mqtt_ledger_note_feed(&mqtt->ledger, command, news->message->topic);
+	if (!persists(command) && cause && cause->request->retain)
+		mqtt_ledger_note_feed(&mqtt->ledger, command, cause->request->topic);
 
-	if (news && news->message->sent_ms)
-		wall_ms = MIN(wall_ms, news->message->sent_ms);
-	else if (news && news->freshness == FRESHNESS_REPLAYED)
+	int64_t wall_ms = clock_read_ns(CLOCK_REALTIME) / NS_PER_MS;
+	if (cause && cause->request->sent_ms)
+		wall_ms = MIN(wall_ms, cause->request->sent_ms);
+	else if (cause && cause->replayed)
 		return;
 	if (!mqtt_ledger_note_change(&mqtt->ledger, command, wall_ms))
 		return;

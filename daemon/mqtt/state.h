@@ -24,8 +24,8 @@ struct mqtt {
 
 	/* intake.c */
 	struct session session;
-	STAILQ_HEAD(, debt) debts; /* one for each reply that the session owes */
-	const struct news *running;
+	STAILQ_HEAD(, debt) debts;  /* one for each reply that the session owes */
+	const struct debt *running; /* the last, until its command has taken effect */
 	struct mqtt_ledger ledger;
 	struct keeper *keeper;
 	int64_t changed_ns; /* of the last change that should outlast a restart */

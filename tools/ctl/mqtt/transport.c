@@ -174,8 +174,9 @@ static json_t *request(void *user, const struct target *target, const json_t *co
 	bool is_part = json_object_get(command, "data") &&
 		       (json_object_get(command, "size") || json_object_get(command, "ticket"));
 	if (is_part && place->retain) {
-		error_set(error, ERROR_TOO_LARGE,
-			  "hub75ctl cannot retain so large a picture; use mosquitto_pub -r -f FILE");
+		error_set(
+			error, ERROR_TOO_LARGE,
+			"hub75ctl cannot retain so large a picture; use mosquitto_pub -r -f FILE");
 		return NULL;
 	}
 	/* Otherwise a group hears it once, and all at the same moment. */
