@@ -45,6 +45,13 @@ _FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
 *doctor*
 	Name what on this computer would disturb the panel, with the fix.
 
+*play* _SOURCE_
+	Play a video file, a URL, a camera or standard input through *ffmpeg*(1), on a sign with a
+	"tcp" stream or on a wall of them.
+
+*mirror*
+	Show all or part of an X11 desktop in the same way.
+
 *setup*
 	Find an unknown panel by showing patterns and asking what lit up.
 

@@ -14,3 +14,4 @@ endforeach
 subdir('mqtt')
 subdir('panel')
 subdir('wall')
+subdir('video')

@@ -57,6 +57,7 @@ struct subcommand {
 /* The tables, in the order of the help. */
 extern const struct subcommand remote_subcommands[];
 extern const struct subcommand question_subcommands[];
+extern const struct subcommand video_subcommands[];
 extern const struct subcommand fleet_subcommands[];
 extern const struct subcommand backup_subcommands[];
 extern const struct subcommand wall_subcommands[];
