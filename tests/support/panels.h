@@ -37,7 +37,12 @@ static inline struct scan_options make_options(const char *settings)
 	return options;
 }
 
-enum picture { PICTURE_SHADES, PICTURE_TEXT, PICTURE_SPARSE, PICTURE_KINDS };
+enum picture {
+	PICTURE_SHADES,
+	PICTURE_TEXT,
+	PICTURE_SPARSE,
+	PICTURE_KINDS
+};
 
 /* Every shade; strokes in three colours; or rows of either kind among black ones. */
 static inline void make_picture(struct canvas *canvas, const struct panel *panel, enum picture kind,
@@ -50,7 +55,8 @@ static inline void make_picture(struct canvas *canvas, const struct panel *panel
 		int row_kind = kind == PICTURE_SPARSE ? random_below(&seed, 8) : (int)kind;
 		for (int x = 0; row_kind < PICTURE_SPARSE && x < canvas->width; x++)
 			canvas->pixels[y * canvas->width + x] =
-				row_kind == PICTURE_SHADES ? (uint32_t)random_below(&seed, 1 << 24) :
-							     inks[random_below(&seed, LENGTH(inks))];
+				row_kind == PICTURE_SHADES
+					? (uint32_t)random_below(&seed, 1 << 24)
+					: inks[random_below(&seed, LENGTH(inks))];
 	}
 }

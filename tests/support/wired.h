@@ -19,7 +19,8 @@ static inline void wired_init(struct wired *wired, const char *panel, const char
 	make_panel(&wired->panel, panel);
 	wired->options = make_options(options);
 	panel_model_init(&wired->model, &wired->panel);
-	rig_init(&wired->rig, &wired->panel, (struct pin_watcher){panel_model_watch, &wired->model});
+	rig_init(&wired->rig, &wired->panel,
+		 (struct pin_watcher){panel_model_watch, &wired->model});
 }
 
 static inline bool wired_try_open(struct wired *wired)
@@ -75,7 +76,8 @@ static inline void assert_light(const struct wired *wired, const struct scan_pla
 		uint32_t pixel = panel->sources[led] < 0 ? 0 : canvas->pixels[panel->sources[led]];
 		for (int wire = 0; wire < 3; wire++) {
 			int channel = panel->wire_channel[wire];
-			uint32_t ticks = light_ticks(&light, light.codes[channel][pixel_channel(pixel, channel)]);
+			uint32_t ticks = light_ticks(
+				&light, light.codes[channel][pixel_channel(pixel, channel)]);
 			assert_int_equal(wired->model.light_ns[3 * led + wire],
 					 (uint32_t)(ticks * plan->timing.tick_ns) * cycles);
 		}
