@@ -45,7 +45,8 @@ class DisplayTest(SignTest):
         self.assertGreater(scan["refresh_hz"], 300)
         self.assertEqual(scan["visits"], 32)
         self.assertIn(pacing["mode"], ("one-ahead", "two-ahead"))
-        for figures in scan["jitter_us"], pacing["draw_us"], pacing["pack_us"], pacing["latency_us"]:
+        stages = [pacing[key] for key in ("draw_us", "pack_us", "latency_us")]
+        for figures in scan["jitter_us"], *stages:
             self.assertGreater(figures["count"], 0)
             self.assertLessEqual(figures["p50"], figures["p99"])
         self.assertLessEqual({"dropped", "repeated"}, pacing.keys())

@@ -17,7 +17,8 @@ def read_rows(page: str) -> list[tuple[str, list[int]]]:
 def main() -> None:
     rows = read_rows(sys.stdin.read())
     most = max(hz for _, rates in rows for hz in rates)
-    print(f'<svg xmlns="http://www.w3.org/2000/svg" width="640" height="{TOP + 4 * BAR * len(rows)}"'
+    height = TOP + 4 * BAR * len(rows)
+    print(f'<svg xmlns="http://www.w3.org/2000/svg" width="640" height="{height}"'
           ' font-family="sans-serif" font-size="12">')
     print('<rect width="100%" height="100%" fill="white"/>')
     print(f'<text x="{LEFT}" y="18" font-weight="bold">Refresh at 11 bits, simulated</text>')
@@ -29,9 +30,9 @@ def main() -> None:
         y = TOP + 4 * BAR * row
         print(f'<text x="{LEFT - 8}" y="{y + BAR + 12}" text-anchor="end">{sign}</text>')
         for index, (hz, colour) in enumerate(zip(rates, COLOURS)):
-            length, top = round(WIDTH * hz / most), y + BAR * index
-            print(f'<rect x="{LEFT}" y="{top}" width="{length}" height="{BAR - 2}" fill="{colour}"/>'
-                  f'<text x="{LEFT + length + 5}" y="{top + 11}">{hz} Hz</text>')
+            size, top = round(WIDTH * hz / most), y + BAR * index
+            print(f'<rect x="{LEFT}" y="{top}" width="{size}" height="{BAR - 2}" fill="{colour}"/>'
+                  f'<text x="{LEFT + size + 5}" y="{top + 11}">{hz} Hz</text>')
     print("</svg>")
 
 
