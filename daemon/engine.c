@@ -25,6 +25,7 @@ struct engine {
 	struct renderer *renderer;
 	struct pictures *pictures;
 	struct sign *sign;
+	struct typesetter *typesetter;
 	struct saver *saver;
 	struct care *care;
 	struct walltime walltime;
@@ -168,6 +169,9 @@ static bool open_sign(struct engine *engine, struct event_base *base, struct err
 	};
 	struct sign_time time = walltime_now(&engine->walltime);
 	engine->sign = sign_create(&options, &time);
+	engine->typesetter = typesetter_open(base, engine->sign, error);
+	if (!engine->typesetter)
+		return false;
 	engine->saver = saver_open(engine->sign, engine->state_dir, &time, &log_notes, error);
 	return engine->saver;
 }
@@ -221,6 +225,7 @@ bool engine_close(struct engine *engine, struct error *error)
 	watch_finish(&engine->display_news);
 	watch_finish(&engine->tick);
 	bool ok = display_close(engine->display, error);
+	typesetter_close(engine->typesetter);
 	pictures_close(engine->pictures);
 	if (engine->saver)
 		saver_close(engine->saver);
@@ -263,6 +268,11 @@ void engine_greet(struct engine *engine, const char *text)
 	sign_greet(engine->sign, text, &time);
 	tick(engine);
 	engine_wake(engine, time.now_ns);
+}
+
+struct typesetter *engine_typesetter(const struct engine *engine)
+{
+	return engine->typesetter;
 }
 
 struct pictures *engine_pictures(const struct engine *engine)

@@ -6,6 +6,7 @@
 #include "pictures/pictures.h"
 #include "settings/settings.h"
 #include "sign/sign.h"
+#include "typesetter.h"
 #include "stream/feeds.h"
 
 struct engine;
@@ -43,6 +44,7 @@ void engine_wake(struct engine *engine, int64_t arrival_ns);
 /* As sign_greet(). */
 void engine_greet(struct engine *engine, const char *text);
 
+struct typesetter *engine_typesetter(const struct engine *engine);
 struct pictures *engine_pictures(const struct engine *engine);
 /* As sign_renew_picture() and sign_picture_user(). */
 void engine_renew_picture(struct engine *engine, const char *name, bool animated);

@@ -11,7 +11,7 @@ hub75d = executable('hub75d',
   streams_sources,
   files(
     'engine.c', 'gate.c', 'greeting.c', 'line/talker.c', 'log.c', 'loop.c', 'main.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c',
-    'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'walltime.c',
+    'server.c', 'service.c',  'session.c', 'stream.c', 'tcp.c', 'typesetter.c', 'walltime.c',
   ),
   care_sources, inputs_sources, mqtt_sources,
   pictures_sources,

@@ -10,5 +10,6 @@ if get_option('tests')
   subdir('bench/scan')
   subdir('bench/page')
   subdir('bench/daemon')
+  subdir('bench/wall')
   subdir('bench/streams')
 endif

@@ -26,6 +26,14 @@ and the fix of a mistake.
 	Size, wiring and chips. Each *--led-* flag has a key of the same name:
 	*--led-row-addr-type* is *row_addr_type*.
 
+*wall*
+	*width* and *height* of a picture that several signs share, and this
+	sign's *x* and *y* in it.
+
+*faces*
+	A list of parts of the panel that each show a whole page, with *name* and
+	*box*.
+
 *scan*
 	*backend*, and the tuning of the scan.
 
