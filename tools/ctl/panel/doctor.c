@@ -12,8 +12,6 @@ struct options {
 };
 
 const struct flag doctor_flags[] = {
-	FLAG(NULL, 0, FIELD(struct options, json, FIELD_BOOL),
-	     .help = "print the findings as JSON"),
 	FLAG("FOLDER", 0, FIELD(struct options, root, FIELD_STRING),
 	     .help = "examine a copy of a Pi's /proc, /sys, /dev and /boot"),
 	{{0}, NULL, 0},
@@ -72,8 +70,10 @@ static bool examine(const struct settings *settings, const struct options *optio
 			       backend_uses_pwm(&settings->panel)};
 	struct findings findings = {0};
 	host_examine(&use, &findings);
-	for (size_t i = 0; i < settings->serial_count; i++)
-		host_examine_serial(&use, settings->serial[i].device, &findings);
+	for (size_t i = 0; i < settings->serial_count; i++) {
+		if (settings->serial[i].tcp.listen_count == 0)
+			host_examine_serial(&use, settings->serial[i].device, &findings);
+	}
 	(options->json ? print_json : print_text)(&use, &findings);
 
 	size_t problems = 0;
@@ -91,6 +91,7 @@ bool doctor_command(struct invocation *call, struct error *error)
 	struct settings settings;
 	if (!invocation_read(call, &options, error))
 		return false;
+	options.json = call->json;
 	if (!system_allows(options.root, "/.", F_OK))
 		return error_set(error, ERROR_NOT_FOUND, "--root: %s is no folder", options.root);
 	if (!call->config && json_object_size(call->panel) == 0)
