@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "base/clock.h"
 #include "protocol/access.h"
 
 static enum access_verdict judge(const struct access *access, const char *host)
@@ -103,6 +104,54 @@ static void hosts_and_ports_are_split(void **state)
 	}
 }
 
+/* Returns the wait in seconds, 0 for a wrong token, or -1 for the right one. */
+static int attempt(struct access_memory *memory, int host, int token, int now_s)
+{
+	static const struct access access = {.token = "0"};
+	char host_text[16], token_text[16];
+	snprintf(host_text, sizeof(host_text), "%d", host);
+	snprintf(token_text, sizeof(token_text), "%d", token);
+	int wait_s;
+	struct error error;
+	bool ok = access_try_token(&access, memory, host_text, token_text, now_s * NS_PER_S,
+				   &wait_s, &error);
+	return ok ? -1 : wait_s;
+}
+
+static void waits_double_up_to_a_minute_and_are_forgotten(void **state)
+{
+	(void)state;
+	static const int waits_s[] = {0, 0, 0, 0, 1, 2, 4, 8, 16, 32, 60, 60};
+	struct access_memory memory = {0};
+	int now_s = 0;
+	for (int i = 0; i < (int)LENGTH(waits_s); now_s += waits_s[i++]) {
+		assert_int_equal(attempt(&memory, 1, i + 1, now_s), 0);
+		assert_int_equal(attempt(&memory, 1, 0, now_s), waits_s[i] ? waits_s[i] : -1);
+		assert_int_equal(attempt(&memory, 2, 0, now_s), -1);
+	}
+	assert_int_equal(attempt(&memory, 1, 99, now_s + 900), 0);
+	assert_int_equal(attempt(&memory, 1, 0, now_s + 900), -1);
+}
+
+static void an_old_token_sent_again_locks_nobody_out(void **state)
+{
+	(void)state;
+	struct access_memory memory = {0};
+	for (int i = 0; i < 100; i++)
+		assert_int_equal(attempt(&memory, 1, 7, 0), 0);
+	assert_int_equal(attempt(&memory, 1, 0, 0), -1);
+}
+
+static void new_addresses_do_not_buy_attempts_without_end(void **state)
+{
+	(void)state;
+	struct access_memory memory = {0};
+	int compared = 0;
+	for (int host = 1; host < 5000; host++)
+		compared += attempt(&memory, host, host, 0) == 0;
+	assert_int_equal(compared, ACCESS_REMEMBERED_HOSTS + ACCESS_FREE_ATTEMPTS);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -110,6 +159,9 @@ int main(void)
 		cmocka_unit_test(networks_hold_their_addresses),
 		cmocka_unit_test(wrong_networks_are_refused),
 		cmocka_unit_test(only_the_whole_token_matches),
+		cmocka_unit_test(waits_double_up_to_a_minute_and_are_forgotten),
+		cmocka_unit_test(an_old_token_sent_again_locks_nobody_out),
+		cmocka_unit_test(new_addresses_do_not_buy_attempts_without_end),
 		cmocka_unit_test(hosts_and_ports_are_split),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,123 @@
+// A message while it is edited. The editor changes the sign's own JSON in place, and only the keys
+// that the user touches, so whatever it does not know is sent back as it came.
+
+/** @typedef {import('./api.js').Json} Json */
+/** @typedef {{keys: Json, field: boolean}} Mark a span without its text; a field has none */
+/** @typedef {{text: string, marks: Mark[]}} RichText with a mark for each UTF-16 unit */
+/** @typedef {{message: Json, pages: Json[], flat: boolean}} Draft */
+
+const FIELD_KEYS = ['var', 'time', 'countdown', 'since', 'icon'];
+const TEXT_KEYS = ['text', 'spans', ...FIELD_KEYS, 'default', 'format', 'done'];
+const KINDS = /** @type {const} */ (['picture', 'clock', 'animation', 'qr', 'table', 'zones']);
+const PAGE_KEYS = [...TEXT_KEYS, ...KINDS, 'box'];
+
+/** @type {Mark} */
+export const PLAIN = {keys: {}, field: false};
+
+/**
+ * A string stands for text as a page, zone or span.
+ * @param {Json | string} node
+ */
+export const expand = node => typeof node === 'string' ? {text: node} : node;
+
+/** @param {Json} node @param {string[]} keys @param {boolean} wanted */
+const select = (node, keys, wanted) =>
+	Object.fromEntries(Object.entries(node).filter(([key]) => keys.includes(key) === wanted));
+
+/** @param {Json} node a page or zone */
+export function kindOf(node) {
+	return KINDS.find(key => node[key]) || (TEXT_KEYS.some(key => key in node) ? 'text' : 'other');
+}
+
+/** @param {Json} command @returns {Draft} */
+export function readDraft(command) {
+	if (Array.isArray(command.pages))
+		return {message: select(command, ['pages'], false), pages: command.pages.map(expand), flat: false};
+	const page = select(command, PAGE_KEYS, true);
+	const pages = typeof page.text === 'string'
+		? page.text.split('\f').map(text => ({...page, text})) : [page];
+	return {message: select(command, PAGE_KEYS, false), pages, flat: true};
+}
+
+/** @param {Draft} draft @returns {Json} */
+export function writeDraft({message, pages, flat}) {
+	return flat && pages.length === 1 ? {...message, ...pages[0]} : {...message, pages};
+}
+
+/** @param {Draft} draft */
+export const isBlank = draft => draft.pages.every(page => page.text === '');
+
+/**
+ * The one letter that stands for a field in the text box.
+ * @param {Json} span
+ */
+export const placeholder = span => 'time' in span ? '◷' : '◆';
+
+/** @param {Json} node @returns {RichText} */
+export function readText(node) {
+	/** @type {Json[]} */
+	const spans = Array.isArray(node.spans) ? node.spans.map(expand) : [select(node, TEXT_KEYS, true)];
+	const texts = spans.map(span => 'text' in span ? String(span.text) : placeholder(span));
+	return {
+		text: texts.join(''),
+		marks: spans.flatMap((span, i) => Array(texts[i].length)
+			.fill({keys: select(span, ['text'], false), field: !('text' in span)})),
+	};
+}
+
+/** @param {RichText} rich @returns {{text: string, mark: Mark}[]} the stretches of one style */
+export function runsOf({text, marks}) {
+	/** @type {{text: string, mark: Mark}[]} */
+	const runs = [];
+	let at = 0;
+	for (const letter of text) {
+		const mark = marks[at], last = runs[runs.length - 1];
+		if (last && !mark.field &&
+			(last.mark === mark || JSON.stringify(last.mark) === JSON.stringify(mark)))
+			last.text += letter;
+		else
+			runs.push({text: letter, mark});
+		at += letter.length;
+	}
+	return runs;
+}
+
+/** @param {Json} node @param {RichText} rich */
+export function writeText(node, rich) {
+	const spans = runsOf(rich).map(({text, mark}) => mark.field ? mark.keys : {text, ...mark.keys});
+	for (const key of TEXT_KEYS)
+		delete node[key];
+	if (spans.every(span => Object.keys(span).join() === 'text'))
+		node.text = rich.text;
+	else
+		node.spans = spans;
+}
+
+/**
+ * The marks after typing. A text box tells only its new text and where the caret is, whatever the
+ * keyboard did: Telex and VNI rewrite letters that stand already, which then keep their style.
+ * @param {RichText} before @param {string} text @param {number} caret @returns {RichText}
+ */
+export function retype({text: old, marks}, text, caret) {
+	let tail = 0, head = 0;
+	while (tail < Math.min(old.length, text.length - caret) &&
+		old[old.length - 1 - tail] === text[text.length - 1 - tail])
+		tail++;
+	while (head < Math.min(old.length, text.length) - tail && old[head] === text[head])
+		head++;
+	const model = marks[head < old.length - tail || head === 0 ? head : head - 1];
+	const typed = Array(text.length - tail - head).fill(model && !model.field ? model : PLAIN);
+	return {text, marks: marks.slice(0, head).concat(typed, marks.slice(old.length - tail))};
+}
+
+/**
+ * @param {RichText} rich @param {number} start @param {number} end
+ * @param {Json} change in which undefined removes a key @returns {RichText}
+ */
+export function restyle({text, marks}, start, end, change) {
+	/** @type {Map<Mark, Mark>} */
+	const restyled = new Map();
+	for (const mark of new Set(marks.slice(start, end)))
+		restyled.set(mark, {...mark, keys: JSON.parse(JSON.stringify({...mark.keys, ...change}))});
+	return {text, marks: marks.map((mark, i) => (i >= start && i < end && restyled.get(mark)) || mark)};
+}

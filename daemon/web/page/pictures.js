@@ -1,0 +1,71 @@
+// The pictures that are stored on the sign.
+import {command, request} from './api.js';
+import {button, card, fileButton, fill, h, hint, iconButton, row, toast} from './dom.js';
+import {thumbnail} from './leds.js';
+import {t} from './words.js';
+
+/** @typedef {import('./api.js').Json} Json */
+
+export const PICTURE_FILES = 'image/png,image/jpeg,image/gif,image/webp,.ppm';
+const NAME_BYTES = 60;
+const MIB = 1 << 20;
+
+/** @returns {Promise<Json[]>} */
+export const listPictures = async () => (await request('GET', 'pictures')).pictures;
+
+/**
+ * Returns its name, which is a new one: phones call every photo "image".
+ * @param {File} file
+ */
+export async function uploadPicture(file) {
+	const letters = [...file.name.replace(/\.[^.]*$/, '').replace(/^\.+|[/\\]/g, '') || 'picture'];
+	while (new TextEncoder().encode(letters.join('')).length > NAME_BYTES)
+		letters.pop();
+	const taken = (await listPictures()).map(({name}) => name);
+	let name = letters.join('');
+	for (let number = 2; taken.includes(name); number++)
+		name = `${letters.join('')}-${number}`;
+	toast(t('Uploading {0}…', file.name));
+	await request('PUT', `pictures/${encodeURIComponent(name)}`, file);
+	toast(t('Stored as “{0}”.', name));
+	return name;
+}
+
+/** @returns {import('./main.js').View} */
+export function picturesView() {
+	const list = h('ul', {class: 'list'});
+	const usage = h('p', {class: 'hint'});
+	let shown = '';
+
+	/** @param {Json} picture */
+	function item({name, width, height, frames, format}) {
+		const facts = [format.toUpperCase(), `${width} × ${height}`, frames > 1 && t('{0} frames', frames)];
+		return h('li', {}, thumbnail(async () => ({picture: name})),
+			h('div', {class: 'about'}, h('strong', {}, name), hint(facts.filter(Boolean).join(' · '))),
+			h('div', {class: 'actions'},
+				button({'data-key': `show-${name}`, async click() {
+					await command({id: name, picture: name});
+					toast(t('Joins the playlist as “{0}”.', name));
+				}}, t('Show')),
+				iconButton('remove', t('Remove “{0}”', name), `remove-${name}`, async () => {
+					if (!confirm(t('Remove “{0}” from the sign?', name)))
+						return;
+					await command({cmd: 'delete', name});
+					await refresh();
+				})));
+	}
+
+	async function refresh() {
+		const reply = await request('GET', 'pictures');
+		if (shown === JSON.stringify(reply))
+			return;
+		shown = JSON.stringify(reply);
+		fill(list, ...reply.pictures.map(item),
+			reply.pictures.length === 0 && h('li', {class: 'empty'}, t('No pictures yet.')));
+		fill(usage, t('{0} of {1} MiB used', reply.used_bytes / MIB, reply.quota_bytes / MIB));
+	}
+
+	const upload = fileButton(t('Upload a picture'), 'upload', PICTURE_FILES,
+		file => uploadPicture(file).then(refresh));
+	return {main: card(t('Pictures'), list, row(upload, usage)), refresh};
+}

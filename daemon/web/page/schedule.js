@@ -1,0 +1,103 @@
+// Edits the "schedule" key of a message, of the brightness or of the power.
+import {button, fill, h, icon, iconButton} from './dom.js';
+import {Fields, grid} from './fields.js';
+import {language, t} from './words.js';
+
+/** @typedef {import('./api.js').Json} Json */
+
+const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
+
+/** @param {number} index from Monday @param {'short' | 'long'} weekday */
+const dayName = (index, weekday) =>
+	new Date(2024, 0, 1 + index).toLocaleDateString(language(), {weekday});
+
+/**
+ * Takes "mon-fri", ["sat", "sun"] and mixtures.
+ * @param {string | string[] | undefined} days
+ */
+function readDays(days = DAYS) {
+	return [days].flat().join().split(',').flatMap(range => {
+		const ends = range.split('-').map(name => DAYS.indexOf(name.trim().toLowerCase().slice(0, 3)));
+		const first = ends[0], last = ends[ends.length - 1];
+		return Array.from({length: (last - first + 7) % 7 + 1}, (_, i) => DAYS[(first + i) % 7]);
+	});
+}
+
+/** @param {Json} window @param {Fields} fields */
+function dayPicker(window, fields) {
+	const chosen = readDays(window.days);
+	/** @type {HTMLInputElement[]} */
+	const boxes = DAYS.map((day, i) => h('input', {
+		type: 'checkbox', name: day, checked: chosen.includes(day), 'aria-label': dayName(i, 'long'),
+		change() {
+			const days = DAYS.filter((_, other) => boxes[other].checked);
+			fields.set('days', days.length < DAYS.length ? days : undefined);
+		},
+	}));
+	return h('div', {class: 'days', role: 'group', 'aria-label': t('Days')},
+		...boxes.map((box, i) => h('label', {}, box, h('span', {}, dayName(i, 'short')))));
+}
+
+/**
+ * A date input cannot hold "12-24", which is every year.
+ * @param {string | undefined} date
+ */
+const dateInput = date => ({type: date && date.length < 'yyyy-mm-dd'.length ? 'text' : 'date'});
+
+/** @param {Json} window one of a schedule */
+export function describeWindow(window) {
+	const days = readDays(window.days);
+	return [
+		days.length < DAYS.length && days.map(day => dayName(DAYS.indexOf(day), 'short')).join(' '),
+		(window.from || window.to) && `${window.from || '00:00'}–${window.to || '24:00'}`,
+		window.date,
+		(window.first_date || window.last_date) && `${window.first_date || ''} → ${window.last_date || ''}`,
+	].filter(Boolean).join(' ');
+}
+
+/**
+ * @param {Json} owner @param {Json} model for a new window; one with "percent" asks for that too
+ * @param {() => void} changed
+ */
+export function scheduleEditor(owner, model, changed) {
+	const element = h('div', {class: 'schedule'});
+	/** @type {Json[]} */
+	const windows = [owner.schedule || []].flat();
+
+	function rearranged() {
+		if (windows.length > 0)
+			owner.schedule = windows;
+		else
+			delete owner.schedule;
+		show();
+		changed();
+	}
+
+	/** @param {Json} window @param {number} index */
+	function windowEditor(window, index) {
+		const fields = new Fields(window, changed);
+		return h('div', {class: 'window'},
+			h('div', {class: 'row'}, dayPicker(window, fields),
+				iconButton('remove', t('Remove these times'), 'add-window', () => {
+					windows.splice(index, 1);
+					rearranged();
+				})),
+			grid(fields.text('from', t('From'), {type: 'time'}),
+				fields.text('to', t('To'), {type: 'time'}),
+				...'percent' in model ? [fields.number('percent', t('Brightness (%)'), {max: 100})] : [],
+				...'date' in window ? [fields.text('date', t('Date'), dateInput(window.date))] : [
+					fields.text('first_date', t('First day'), dateInput(window.first_date)),
+					fields.text('last_date', t('Last day'), dateInput(window.last_date)),
+				]));
+	}
+
+	function show() {
+		fill(element, ...windows.map(windowEditor), button({'data-key': 'add-window', click() {
+			windows.push({...model});
+			rearranged();
+		}}, icon('add'), t('Add times')));
+	}
+
+	show();
+	return element;
+}

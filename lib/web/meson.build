@@ -1,0 +1,13 @@
+http_dep = dependency('libevent_extra', required: get_option('http'))
+tls_option = get_option('https').require(http_dep.found(), error_message: 'https needs http')
+https_deps = [
+  dependency('libevent_openssl', required: tls_option),
+  dependency('openssl', required: tls_option),
+]
+have_https = https_deps[0].found() and https_deps[1].found()
+
+lib_sources += files('headers.c', 'metrics.c', 'rehearsal.c', 'runs.c', 'settings.c', 'target.c')
+lib_deps += declare_dependency(compile_args: [
+  '-DHAVE_HTTP=@0@'.format(http_dep.found().to_int()),
+  '-DHAVE_HTTPS=@0@'.format(have_https.to_int()),
+])
