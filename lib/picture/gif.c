@@ -122,7 +122,19 @@ static bool draw_pixels(struct reader *reader)
 	       draw_rows(reader, colors, 2, 4) && draw_rows(reader, colors, 1, 2);
 }
 
-/* To transparent, as everywhere: the file's background colour has long been ignored. */
+/* As in ImageMagick, the screen starts in the file's background unless the frame is transparent. */
+static void fill_background(struct reader *reader)
+{
+	const ColorMapObject *map = reader->gif->SColorMap;
+	if (!map || reader->control.TransparentColor != NO_TRANSPARENT_COLOR)
+		return;
+	GifColorType color = map->Colors[MIN(reader->gif->SBackGroundColor, map->ColorCount - 1)];
+	uint32_t pixel = decoder_pixel(color.Red, color.Green, color.Blue, 255, 255);
+	for (size_t i = 0; i < (size_t)reader->width * reader->height; i++)
+		reader->screen[i] = pixel;
+}
+
+/* To transparent, as every viewer does, and not to the background as the standard says. */
 static void clear_frame(struct reader *reader)
 {
 	const GifImageDesc *frame = &reader->gif->Image;
@@ -136,6 +148,8 @@ static bool draw_frame(struct reader *reader)
 {
 	size_t bytes = (size_t)reader->width * reader->height * sizeof(*reader->screen);
 	int disposal = reader->control.DisposalMode;
+	if (reader->decoder->frame == 0)
+		fill_background(reader);
 	if (disposal == DISPOSE_PREVIOUS) {
 		reader->before = alloc_resize(reader->before, bytes, 1);
 		memcpy(reader->before, reader->screen, bytes);
