@@ -78,17 +78,20 @@ void session_drop_replies(struct session *session)
 	while (!STAILQ_EMPTY(&session->replies))
 		free(dequeue(session));
 	session->snapshot_due = false;
+	picture_job_forget(session->picture_job);
+	session->picture_job = NULL;
 }
 
 bool session_is_busy(const struct session *session)
 {
-	return session->snapshot_due || session->reply_count >= MAX_WAITING_REPLIES ||
+	return session->snapshot_due || session->picture_job ||
+	       session->reply_count >= MAX_WAITING_REPLIES ||
 	       session->reply_bytes >= MAX_WAITING_BYTES;
 }
 
 bool session_owes_replies(const struct session *session)
 {
-	return session->snapshot_due || session->reply_count > 0;
+	return session->snapshot_due || session->picture_job || session->reply_count > 0;
 }
 
 static void refuse(struct session *session, const struct error *error)
@@ -209,15 +212,53 @@ static void log_change(const struct session *session, const json_t *command, con
 	free(quoted);
 }
 
+static bool check_trusted(const struct session *session, struct error *error)
+{
+	return session->trusted ||
+	       error_set(error, ERROR_DENIED,
+			 "this sign needs its token first: send {\"cmd\": \"auth\", "
+			 "\"token\": \"...\"}, or give hub75ctl --token-file");
+}
+
+static void on_picture_done(void *user, const struct picture_outcome *outcome)
+{
+	struct session *session = user;
+	session->picture_job = NULL;
+	if (outcome->error)
+		refuse(session, outcome->error);
+	else
+		queue(session, json_incref(outcome->reply), outcome->revision);
+}
+
+bool session_admits_picture(struct session *session)
+{
+	struct error error;
+	if (!check_trusted(session, &error))
+		session_end(session, &error);
+	return session->trusted;
+}
+
+static void take_picture(struct session *session, struct frame *frame)
+{
+	if (!session_admits_picture(session))
+		return;
+	session->picture_job = pictures_upload(engine_pictures(session->engine), NULL, frame->bytes,
+					       frame->size, on_picture_done, session);
+	frame->bytes = NULL;
+}
+
 /* `text` is what a plain message said, or NULL. */
 static bool run(struct session *session, json_t *command, const char *text, int64_t arrival_ns,
 		struct error *error)
 {
 	const char *name = command_name(command);
-	if (!session->trusted && strcmp(name, "auth") != 0)
-		return error_set(error, ERROR_DENIED,
-				 "this sign needs its token first: send {\"cmd\": \"auth\", "
-				 "\"token\": \"...\"}, or give hub75ctl --token-file");
+	if (strcmp(name, "auth") != 0 && !check_trusted(session, error))
+		return false;
+	if (pictures_has_command(name)) {
+		session->picture_job = pictures_run(engine_pictures(session->engine), command,
+						    on_picture_done, session);
+		return true;
+	}
 	for (size_t i = 0; i < LENGTH(own_commands); i++) {
 		if (strcmp(name, own_commands[i].name) == 0)
 			return own_commands[i].run(session, command, error);
@@ -246,13 +287,17 @@ static bool take_seal(struct session *session, const struct frame *frame)
 	return true;
 }
 
-void session_take(struct session *session, const struct frame *frame, int64_t arrival_ns)
+void session_take(struct session *session, struct frame *frame, int64_t arrival_ns)
 {
 	session->answer = frame->answer;
 	if (frame->answer.sealed && take_seal(session, frame))
 		return;
 	if (frame->kind == FRAME_PART) {
 		queue(session, reply_ok(), 0);
+		return;
+	}
+	if (frame->kind == FRAME_PICTURE) {
+		take_picture(session, frame);
 		return;
 	}
 	if (frame->kind == FRAME_ERROR || frame->kind == FRAME_FATAL) {

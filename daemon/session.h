@@ -36,6 +36,7 @@ struct session {
 	bool snapshot_due;
 	uint64_t snapshot_changes;
 	enum image_format snapshot_format;
+	struct picture_job *picture_job; /* likewise */
 };
 
 void session_init(struct session *session);
@@ -45,7 +46,10 @@ void session_drop_replies(struct session *session);
 bool session_is_busy(const struct session *session);
 bool session_owes_replies(const struct session *session);
 
-void session_take(struct session *session, const struct frame *frame, int64_t arrival_ns);
+/* Takes over the bytes of a picture. */
+void session_take(struct session *session, struct frame *frame, int64_t arrival_ns);
+/* Ends the session of a stranger, who must not make the sign hold a whole file. */
+bool session_admits_picture(struct session *session);
 /* Logs the error, makes it the last reply and sets `over`. */
 void session_end(struct session *session, const struct error *error);
 /* Returns whether this session watches, and so has a new line. */

@@ -16,6 +16,9 @@
 /* Of unsent replies: beyond it a connection is not read, and a line loses its replies. */
 #define BACKLOG_BYTES 16384
 #define MAX_HELD_BYTES ((size_t)16 << 20)
+/* Only a picture makes a reader hold this much. Those have a limit of their own. */
+#define PICTURE_SIGN_BYTES ((size_t)4 << 20)
+#define MAX_PICTURE_BYTES ((size_t)48 << 20)
 #define LARGE_MESSAGE_BYTES 65536
 /* One peer's share of the loop, before the others get theirs. */
 #define TURN_NS (2 * NS_PER_MS)
@@ -230,12 +233,22 @@ static int64_t next_due_ns(const struct stream *stream)
 	return stream->ended ? clock_now_ns() + timeout_ns(stream) : due_ns;
 }
 
+static size_t reader_bytes(const struct stream *stream)
+{
+	return stream->reader.state ? stream->reader.ops->held_bytes(&stream->reader) : 0;
+}
+
+static size_t picture_bytes(const struct stream *stream)
+{
+	size_t bytes = reader_bytes(stream);
+	return bytes > PICTURE_SIGN_BYTES ? bytes : 0;
+}
+
 static void count_memory(struct stream *stream)
 {
 	stream->streams->held_bytes -= stream->held_bytes;
-	stream->held_bytes =
-		(stream->reader.state ? stream->reader.ops->held_bytes(&stream->reader) : 0) +
-		stream->session.reply_bytes + unsent_bytes(stream);
+	stream->held_bytes = reader_bytes(stream) - picture_bytes(stream) +
+			     stream->session.reply_bytes + unsent_bytes(stream);
 	stream->streams->held_bytes += stream->held_bytes;
 }
 
@@ -270,6 +283,22 @@ static void limit_memory(struct streams *streams)
 		cut_off(largest, "too many large messages at once; try again");
 }
 
+static void limit_pictures(struct stream *stream)
+{
+	if (!is_connection(stream) || picture_bytes(stream) == 0)
+		return;
+	size_t bytes = 0;
+	const struct stream *other;
+	LIST_FOREACH(other, &stream->streams->all, link)
+	{
+		bytes += picture_bytes(other);
+	}
+	if (!session_admits_picture(&stream->session))
+		drop_reader(stream);
+	else if (bytes > MAX_PICTURE_BYTES)
+		cut_off(stream, "too many large pictures at once; try again");
+}
+
 /* Whatever woke the stream, it does all that it can and then says what it waits for. */
 static void advance(void *user)
 {
@@ -277,6 +306,7 @@ static void advance(void *user)
 	if (wants_input(stream))
 		read_input(stream);
 	take_frames(stream);
+	limit_pictures(stream);
 	write_replies(stream);
 	if (is_finished(stream)) {
 		struct stream_options options = stream->options;

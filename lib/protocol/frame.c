@@ -49,6 +49,7 @@ bool frame_from_json(struct frame *frame, const char *bytes, size_t size, const 
 
 void frame_finish(struct frame *frame)
 {
+	free(frame->bytes);
 	free(frame->text);
 	json_decref(frame->json);
 }

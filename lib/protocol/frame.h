@@ -10,6 +10,7 @@ enum frame_kind {
 	FRAME_TEXT,
 	FRAME_JSON,
 	FRAME_PART, /* nothing to run, such as one page of a VLB document */
+	FRAME_PICTURE,
 	FRAME_ERROR,
 	FRAME_FATAL, /* an error after which a connection cannot be trusted, such as HTTP */
 };
@@ -18,6 +19,8 @@ struct frame {
 	enum frame_kind kind;
 	char *text;   /* clean UTF-8 */
 	json_t *json; /* an object */
+	char *bytes;  /* a picture file; whoever takes it over sets this to NULL */
+	size_t size;
 	struct error error;
 	struct answer answer;
 };

@@ -6,6 +6,8 @@
 #include "base/alloc.h"
 #include "base/parse.h"
 #include "base/util.h"
+#include "image/ppm.h"
+#include "picture/format.h"
 #include "protocol/braces.h"
 #include "protocol/sniff.h"
 #include "protocol/telnet.h"
@@ -19,6 +21,7 @@ enum state {
 	STATE_OPENING, /* it is not yet clear whether this is JSON */
 	STATE_TEXT,
 	STATE_JSON,
+	STATE_PICTURE,
 	STATE_SPILLING, /* through JSON that has been refused, to its end */
 	STATE_SKIPPING, /* to a line that starts with a brace */
 };
@@ -65,7 +68,7 @@ void framer_destroy(struct framer *framer)
 
 size_t framer_held_bytes(const struct framer *framer)
 {
-	return framer->capacity;
+	return framer->state == STATE_PICTURE ? framer->size : framer->capacity;
 }
 
 void framer_feed(struct framer *framer, const void *bytes, size_t size)
@@ -191,6 +194,61 @@ static void filter_telnet(struct framer *framer)
 							     framer->bytes + framer->clean,
 							     framer->size - framer->clean);
 	framer->clean = framer->size;
+}
+
+/* Stops short of what may be a telnet command, as a picture that starts before it is not telnet. */
+static void pass_plain_bytes(struct framer *framer)
+{
+	if (framer->telnet.state != 0 || framer->size == framer->clean)
+		return;
+	const uint8_t *found =
+		memchr(framer->bytes + framer->clean, 0xff, framer->size - framer->clean);
+	framer->clean = found ? (size_t)(found - framer->bytes) : framer->size;
+}
+
+/* One may start a burst, or follow a command such as `auth`. */
+static bool opens_picture(struct framer *framer)
+{
+	bool opening = framer->state == STATE_OPENING && framer->braces.objects == 0;
+	size_t first = opening ? framer->at : framer->start, size = framer->size - first;
+	if ((!opening && framer->state != STATE_TEXT) || framer->history > AFTER_JSON ||
+	    !framer->options.connection || framer->telnet.spoken || size == 0 ||
+	    !picture_detect(framer->bytes + first, size))
+		return false;
+	/* "P6 10 20 30" could be meant as text. */
+	struct ppm_header ppm;
+	if (ppm_read_header(framer->bytes + first, size, &ppm) && ppm.maximum != UINT8_MAX &&
+	    ppm.maximum != UINT16_MAX)
+		return false;
+	framer->at = first;
+	enter(framer, STATE_PICTURE, framer->history);
+	return true;
+}
+
+static bool take_picture(struct framer *framer, struct frame *frame)
+{
+	framer->at = framer->clean = framer->size;
+	if (framer->size - framer->start <= PICTURE_MAX_FILE_BYTES)
+		return false;
+	enter(framer, STATE_SKIPPING, AFTER_EXCESS);
+	return refuse(frame, FRAME_FATAL, ERROR_TOO_LARGE, PICTURE_TOO_LARGE);
+}
+
+/* Hands the buffer over, as it may be too large to copy. */
+static bool conclude_picture(struct framer *framer, struct frame *frame)
+{
+	size_t size = framer->size - framer->start;
+	if (framer->forbearing && !framer->closed)
+		return refuse(frame, FRAME_FATAL, ERROR_TIMEOUT,
+			      "the picture was not finished in time; is its file cut short?");
+	if (framer->start > 0)
+		memmove(framer->bytes, message(framer), size);
+	*frame =
+		(struct frame){.kind = FRAME_PICTURE, .bytes = (char *)framer->bytes, .size = size};
+	framer->bytes = NULL;
+	framer->size = framer->capacity = 0;
+	framer->line_open = false;
+	return true;
 }
 
 /* Senders written in C like to add their string's NUL. */
@@ -326,13 +384,16 @@ static bool take_text(struct framer *framer, struct frame *frame)
 static bool scan(struct framer *framer, struct frame *frame)
 {
 	unsigned character;
-	while (framer->state != STATE_TEXT && peek(framer, &character)) {
+	while (framer->state != STATE_PICTURE && !opens_picture(framer) &&
+	       framer->state != STATE_TEXT && peek(framer, &character)) {
 		if (framer->state == STATE_SKIPPING)
 			take_skipped(framer, character);
 		else if (framer->state == STATE_OPENING ? take_opening(framer, character, frame)
 							: take_json(framer, character, frame))
 			return true;
 	}
+	if (framer->state == STATE_PICTURE)
+		return take_picture(framer, frame);
 	if (framer->state == STATE_SKIPPING || framer->state == STATE_SPILLING)
 		framer->start = framer->at;
 	return framer->state == STATE_TEXT && take_text(framer, frame);
@@ -353,6 +414,8 @@ static bool may_go_on(struct framer *framer)
 	case STATE_TEXT:
 		return text_as_http(framer, SIZE_MAX) == HTTP_POSSIBLE ||
 		       frame_text_is_cut(message(framer), size, encoding(framer));
+	case STATE_PICTURE:
+		return !picture_is_whole(message(framer), size);
 	case STATE_JSON:
 	case STATE_SPILLING:
 		return !framer->braces.doomed;
@@ -379,6 +442,8 @@ static bool give_up_json(struct framer *framer, struct frame *frame)
 static bool conclude(struct framer *framer, struct frame *frame)
 {
 	size_t size = framer->clean - framer->start;
+	if (framer->state == STATE_PICTURE)
+		return conclude_picture(framer, frame);
 	if (framer->state == STATE_JSON)
 		return give_up_json(framer, frame);
 	if (framer->state == STATE_OPENING) {
@@ -430,6 +495,9 @@ bool framer_next(struct framer *framer, struct frame *frame)
 	if (framer->state == STATE_IDLE)
 		begin_burst(framer);
 	if (framer->state != STATE_IDLE) {
+		pass_plain_bytes(framer);
+		if (scan(framer, frame))
+			return true;
 		filter_telnet(framer);
 		if (scan(framer, frame))
 			return true;

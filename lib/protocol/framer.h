@@ -1,5 +1,6 @@
 /*
- * Cuts a stream of bytes into messages: JSON at its closing brace, plain text at a silence.
+ * Cuts a stream of bytes into messages: JSON at its closing brace, plain text at a silence, and
+ * on a connection a picture file at the first silence after its end.
  * It has no clock and does no I/O; the caller reports silences. After an error it finds the next
  * message by itself, and never takes the rest of a broken one for text.
  */
