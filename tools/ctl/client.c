@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "ctl/pictures/transfer.h"
 #include "ctl/transport.h"
 #include "protocol/reply.h"
 #include "sign/command.h"
@@ -82,6 +83,8 @@ bool client_peer(const struct client *client, struct endpoint *peer)
 
 json_t *client_request(struct client *client, json_t *command, struct error *error)
 {
+	if (transfer_needs_parts(client, command))
+		return transfer_upload(client, command, error);
 	const struct target *target = client->target;
 	json_t *reply = target->transport->request(client->link, target, command, error);
 	json_decref(command);

@@ -32,11 +32,14 @@ struct options {
 #define VAR_FLAG \
 	FLAG("NAME=VALUE", 0, "var", FIELD_ARRAY, offsetof(struct options, stage.var), \
 	     .help = "set a variable; may be repeated")
+#define PICTURE_FLAG \
+	FLAG("[NAME=]FILE", 0, "picture", FIELD_ARRAY, offsetof(struct options, stage.picture), \
+	     .help = "a picture that the page names; may be repeated")
 
 static const struct flag render_flags[] = {
 	FLAG("OUT", 'o', FIELD(struct options, output, FIELD_STRING),
 	  .help = "the picture to write: .png, .ppm or .gif"),
-	AT_FLAG, TIME_FLAG, VAR_FLAG,
+	AT_FLAG, TIME_FLAG, VAR_FLAG, PICTURE_FLAG,
 	FLAG("SECONDS", 0, FIELD(struct options, scale, FIELD_INT), .min = 1, .max = OUTPUT_MAX_SCALE,
 	  .help = OUTPUT_SCALE_HELP},
 	 "N",
@@ -56,6 +59,7 @@ static const struct flag render_flags[] = {
 		AT_FLAG,
 		TIME_FLAG,
 		VAR_FLAG,
+	PICTURE_FLAG,
 		{{0}, NULL, 0},
 	};
 
@@ -137,6 +141,7 @@ static const struct flag render_flags[] = {
 			ok = false;
 		}
 		json_decref(options.stage.var);
+	json_decref(options.stage.picture);
 		return ok;
 	}
 
@@ -157,7 +162,7 @@ static const struct flag render_flags[] = {
 			.min_operands = 1,
 			.max_operands = 1,
 			.summary = "draw a page into a PNG, a PPM or an animated GIF",
-			.details = "FILE is text, a JSON show command or a PPM picture. No sign is "
+			.details = "FILE is text, a JSON show command or a picture. No sign is "
 				   "needed.\n\n"
 				   "  echo Open | hub75ctl render - --led-cols=64 --scale 8 -o "
 				   "open.png\n"

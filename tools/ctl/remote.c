@@ -12,6 +12,7 @@
 #include "ctl/report.h"
 #include "page/look.h"
 #include "sign/command.h"
+#include "sign/upload.h"
 
 #define UNSET INT_MIN
 
@@ -91,7 +92,7 @@ static bool apply_flags(const struct invocation *call, const struct change_optio
 			value = json_true();
 		}
 		if (value)
-			json_object_set_new(command, field->key, value);
+			command_set_show_key(command, field->key, value);
 	}
 	return true;
 }

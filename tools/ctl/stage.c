@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/util.h"
 #include "ctl/output.h"
+#include "ctl/pictures/local.h"
 #include "sign/command.h"
 
 static bool parse_time(const char *text, int64_t *wall_ns, struct error *error)
@@ -78,6 +79,9 @@ static bool show_file(struct stage *stage, const struct invocation *call, struct
 	json_t *command = command_from_file(path, call->encoding, error);
 	if (!command)
 		return false;
+	command = local_take_upload(stage->renderer, command, error);
+	if (!command)
+		return error_prefix(error, "%s", path);
 	if (strcmp(command_name(command), "show") != 0) {
 		json_decref(command);
 		return error_set(error, ERROR_BAD_VALUE, "%s: cmd: only \"show\" can be drawn",
@@ -109,7 +113,8 @@ bool stage_init(struct stage *stage, const struct invocation *call,
 	struct sign_time time = time_at(stage, 0);
 	stage->sign = sign_create(&sign, &time);
 	canvas_init(&stage->canvas, panel->width, panel->height);
-	if (set_variables(stage, options->var, error) && show_file(stage, call, error))
+	if (local_add_files(stage->renderer, options->picture, error) &&
+	    set_variables(stage, options->var, error) && show_file(stage, call, error))
 		return true;
 	stage_finish(stage);
 	return false;

@@ -6,6 +6,7 @@
 
 struct stage_options {
 	const char *time; /* ISO 8601, when the file comes on; NULL for now */
+	json_t *picture;  /* for local_add_files() */
 	json_t *var;      /* "NAME=VALUE" strings, or NULL */
 };
 

@@ -58,6 +58,7 @@ struct subcommand {
 extern const struct subcommand remote_subcommands[];
 extern const struct subcommand question_subcommands[];
 extern const struct subcommand video_subcommands[];
+extern const struct subcommand picture_subcommands[];
 extern const struct subcommand fleet_subcommands[];
 extern const struct subcommand backup_subcommands[];
 extern const struct subcommand wall_subcommands[];

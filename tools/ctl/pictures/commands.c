@@ -1,0 +1,181 @@
+/* The subcommands for a sign's stored pictures. */
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/file.h"
+#include "ctl/batch.h"
+#include "ctl/pictures/local.h"
+#include "ctl/pictures/transfer.h"
+#include "image/save.h"
+#include "sign/upload.h"
+
+struct upload_options {
+	const char *name;
+	bool show;
+};
+
+static const struct flag upload_flags[] = {
+	FLAG("NAME", 0, FIELD(struct upload_options, name, FIELD_STRING),
+	     .help = "for pages to use (default: the file's, without its extension)"),
+	FLAG(NULL, 0, FIELD(struct upload_options, show, FIELD_BOOL),
+	     .help = "also show it, as the message \"main\""),
+	{{0}, NULL, 0},
+};
+
+static json_t *read_upload(const char *path, const struct upload_options *options,
+			   struct error *error)
+{
+	char *name = options->name ? alloc_string(options->name) : local_name_of_path(path);
+	size_t size = 0;
+	char *bytes = NULL;
+	json_t *command = NULL;
+	if (!options->name && strcmp(path, "-") == 0)
+		error_set(error, ERROR_BAD_VALUE, "give --name for a picture from standard input");
+	else if (!picture_check_name(name, error))
+		error_prefix(error, "%s", options->name ? "--name" : path);
+	else
+		bytes = file_read(path, PICTURE_MAX_FILE_BYTES, &size, error);
+	if (bytes && !picture_detect(bytes, size)) {
+		error_set(error, ERROR_BAD_VALUE, "%s: " PICTURE_UNKNOWN, path);
+	} else if (bytes) {
+		command = picture_upload_command(bytes, size);
+		json_object_set_new(command, "name", json_string(name));
+		json_object_set_new(command, "show", json_boolean(options->show));
+	}
+	free(bytes);
+	free(name);
+	return command;
+}
+
+static bool run_upload(struct invocation *call, struct error *error)
+{
+	struct upload_options options = {0};
+	if (!invocation_read(call, &options, error))
+		return false;
+	if (call->operand_count > 1 && (options.name || options.show)) {
+		call->failure = EXIT_USAGE;
+		return error_set(error, ERROR_BAD_VALUE, "--name and --show take one file");
+	}
+	for (int i = 0; i < call->operand_count; i++) {
+		json_t *command = read_upload(call->operands[i], &options, error);
+		if (!command)
+			return false;
+		if (!batch_send(call, command, NULL, error))
+			return error_prefix(error, "%s", call->operands[i]);
+	}
+	return true;
+}
+
+static bool check_name(const struct invocation *call, struct error *error)
+{
+	return picture_check_name(call->operands[0], error);
+}
+
+static bool run_download(struct invocation *call, struct error *error)
+{
+	struct client *client = invocation_read(call, NULL, error) && check_name(call, error)
+					? client_open(call, error)
+					: NULL;
+	if (!client)
+		return false;
+	size_t size;
+	char *bytes = transfer_fetch(client, call->operands[0], &size, error);
+	client_close(client);
+	bool ok = bytes && image_write_file(call->operands[1], bytes, size, error);
+	free(bytes);
+	return ok;
+}
+
+static bool run_delete(struct invocation *call, struct error *error)
+{
+	return invocation_read(call, NULL, error) && check_name(call, error) &&
+	       batch_send(call, json_pack("{ss ss}", "cmd", "delete", "name", call->operands[0]),
+			  NULL, error);
+}
+
+static double number_at(const json_t *object, const char *key)
+{
+	return json_number_value(json_object_get(object, key));
+}
+
+static void print_picture(const json_t *item)
+{
+	const char *failure = json_string_value(json_object_get(item, "error"));
+	const char *format = json_string_value(json_object_get(item, "format"));
+	const char *name = json_string_value(json_object_get(item, "name"));
+	bool stored = json_is_true(json_object_get(item, "stored"));
+	char *line = alloc_printf("%-7s %5.0fx%-5.0f %6.0f %8.1f  %s%s%s", format ? format : "",
+				  number_at(item, "width"), number_at(item, "height"),
+				  number_at(item, "frames"), number_at(item, "bytes") / 1024,
+				  name ? name : "",
+				  failure  ? ": "
+				  : stored ? ""
+					   : " (not stored)",
+				  failure ? failure : "");
+	error_make_printable(line);
+	puts(line);
+	free(line);
+}
+
+static void print_pictures(const json_t *reply, void *user)
+{
+	(void)user;
+	const json_t *list = json_object_get(reply, "pictures");
+	if (json_array_size(list) > 0)
+		puts("FORMAT     PIXELS   FRAMES      KIB  NAME");
+	for (size_t i = 0; i < json_array_size(list); i++)
+		print_picture(json_array_get(list, i));
+	const double mib = 1 << 20;
+	printf("%.1f of %.0f MiB on disk, %.1f of %.0f MiB in memory\n",
+	       number_at(reply, "used_bytes") / mib, number_at(reply, "quota_bytes") / mib,
+	       number_at(reply, "memory_used_bytes") / mib, number_at(reply, "memory_bytes") / mib);
+}
+
+static bool run_pictures(struct invocation *call, struct error *error)
+{
+	return invocation_read(call, NULL, error) &&
+	       batch_send(call, json_pack("{ss}", "cmd", "pictures"), print_pictures, error);
+}
+
+const struct subcommand picture_subcommands[] = {
+	{
+		.name = "upload",
+		.operands = "FILE...",
+		.min_operands = 1,
+		.max_operands = INT_MAX,
+		.summary = "store pictures on the sign, for pages to name",
+		.details =
+			"Takes PNG, JPEG, GIF, WebP and PPM. Messages that show a picture of the\n"
+			"same name change to the new one.\n\n"
+			"  hub75ctl upload logo.png icons/*.png\n"
+			"  hub75ctl upload --name offer --show IMG_0042.jpg\n",
+		.flags = upload_flags,
+		.run = run_upload,
+	},
+	{
+		.name = "pictures",
+		.operands = "",
+		.summary = "list the sign's pictures",
+		.run = run_pictures,
+	},
+	{
+		.name = "download",
+		.operands = "NAME OUT",
+		.min_operands = 2,
+		.max_operands = 2,
+		.summary = "save a stored picture as it was uploaded",
+		.details = "  hub75ctl download logo logo.png\n",
+		.run = run_download,
+	},
+	{
+		.name = "delete",
+		.operands = "NAME",
+		.min_operands = 1,
+		.max_operands = 1,
+		.summary = "delete a picture that no message shows",
+		.run = run_delete,
+	},
+	{0},
+};
