@@ -1,1 +1,3 @@
-# Tests of lib/picture.
+foreach name : ['decode', 'folder', 'scaler']
+  unit_tests += {'picture/' + name: {'sources': files('test_@0@.c'.format(name))}}
+endforeach
