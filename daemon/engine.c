@@ -242,6 +242,11 @@ bool engine_close(struct engine *engine, struct error *error)
 	return ok;
 }
 
+struct renderer *engine_renderer(const struct engine *engine)
+{
+	return engine->renderer;
+}
+
 struct display *engine_display(const struct engine *engine)
 {
 	return engine->display;

@@ -6,8 +6,8 @@
 #include "pictures/pictures.h"
 #include "settings/settings.h"
 #include "sign/sign.h"
-#include "typesetter.h"
 #include "stream/feeds.h"
+#include "typesetter.h"
 
 struct engine;
 
@@ -35,6 +35,7 @@ bool engine_start(struct engine *engine, struct error *error);
 /* Blanks the panel, saves what is unsaved and frees. Fails as display_close() does. */
 bool engine_close(struct engine *engine, struct error *error);
 
+struct renderer *engine_renderer(const struct engine *engine);
 struct display *engine_display(const struct engine *engine);
 struct care *engine_care(const struct engine *engine);
 const char *engine_name(const struct engine *engine);

@@ -3,6 +3,7 @@ subdir('display')
 subdir('streams')
 subdir('inputs')
 subdir('mqtt')
+subdir('web')
 subdir('pictures')
 
 systemd_dep = dependency('libsystemd', required: get_option('systemd'))
@@ -16,6 +17,6 @@ hub75d = executable('hub75d',
   care_sources, inputs_sources, mqtt_sources,
   pictures_sources,
   c_args: [strict_args, '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int())],
-  dependencies: [hub75_dep, display_dep, systemd_dep, dependency('libevent_core')],
+  dependencies: [hub75_dep, display_dep, systemd_dep, web_dep, dependency('libevent_core')],
   install: true,
 )

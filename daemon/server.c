@@ -15,6 +15,7 @@
 #include "service.h"
 #include "streams/channels.h"
 #include "tcp.h"
+#include "web/web.h"
 
 /* Left to themselves, these would end the process with one row lit. */
 static const int stop_signals[] = {
@@ -29,6 +30,7 @@ struct server {
 	struct watch signals[LENGTH(stop_signals)];
 	struct streams streams;
 	struct tcp *tcp;
+	struct web *web;
 	struct feeds *feeds;
 	struct channels *channels;
 	struct engine *engine;
@@ -69,6 +71,7 @@ static void on_event(void *user, json_t *event)
 	struct server *server = user;
 	streams_tell(&server->streams, event);
 	mqtt_tell(server->mqtt, event);
+	web_tell(server->web, event);
 }
 
 static void on_change(void *user, const json_t *command)
@@ -82,6 +85,7 @@ static void on_progress(void *user)
 	struct server *server = user;
 	streams_resume(&server->streams);
 	mqtt_resume(server->mqtt);
+	web_resume(server->web);
 }
 
 static void on_frame(void *user)
@@ -102,6 +106,7 @@ static void on_status(void *user, json_t *status)
 	inputs_report(server->inputs, status);
 	json_object_set_new(status, "streams", channels_status(server->channels));
 	mqtt_add_status(server->mqtt, status);
+	web_report(server->web, status);
 }
 
 static void catch_signals(struct server *server)
@@ -148,7 +153,7 @@ static void announce(const struct server *server)
 	for (size_t i = 0; (address = tcp_address(server->tcp, i)); i++)
 		log_line(LOG_INFO, "listening on %s", endpoint_format(address).text);
 	if (!tcp_address(server->tcp, 0) && settings->serial_count == 0 &&
-	    settings->streams.count == 0 && !server->mqtt)
+	    settings->streams.count == 0 && !server->mqtt && !server->web)
 		log_line(LOG_NOTICE, "nothing can reach this sign; add \"tcp\": {\"listen\": "
 				     "\"localhost:7575\"} to the settings");
 	log_line(LOG_INFO, "ready: %s, %dx%d", engine_name(server->engine), settings->panel.width,
@@ -179,6 +184,11 @@ static bool server_init(struct server *server, const struct server_options *opti
 	server->tcp = tcp_open(&server->streams, &settings->tcp, error);
 	if (!server->tcp)
 		return settings_locate(settings, error);
+	if (settings->http.listen_count > 0) {
+		server->web = web_open(server->base, settings, error);
+		if (!server->web)
+			return settings_locate(settings, error);
+	}
 
 	const struct inputs_hooks inputs_hooks = {on_event, on_power_fail, server};
 	server->inputs = inputs_open(server->base, settings, &inputs_hooks, error);
@@ -209,6 +219,7 @@ static bool server_init(struct server *server, const struct server_options *opti
 			return false;
 	}
 	channels_start(server->channels, server->engine);
+	web_start(server->web, server->engine);
 	announce(server);
 	watchdog_init(&server->watchdog, server->base, engine_display(server->engine));
 	service_ready(engine_name(server->engine));
@@ -227,6 +238,8 @@ static bool server_finish(struct server *server, struct error *error)
 	server->mqtt = NULL;
 	if (server->channels)
 		channels_close(server->channels);
+	web_close(server->web);
+	server->web = NULL;
 	streams_close(&server->streams);
 	for (size_t i = 0; i < LENGTH(server->serial) && server->serial[i]; i++)
 		serial_destroy(server->serial[i]);

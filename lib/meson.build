@@ -21,6 +21,7 @@ subdir('mqtt')
 subdir('care')
 subdir('input')
 subdir('stream')
+subdir('web')
 subdir('settings')
 
 hub75_dep = declare_dependency(

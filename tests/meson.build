@@ -3,7 +3,7 @@ test_deps = [hub75_dep, dependency('cmocka'), declare_dependency(include_directo
 # Each folder adds entries of 'folder/name': {'sources': files, 'threaded': bool (optional)}.
 unit_tests = {}
 foreach folder : ['base', 'image', 'picture', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
-                  'render', 'wall', 'sign', 'protocol', 'vlb', 'mqtt', 'care', 'input', 'stream', 'settings']
+                  'render', 'wall', 'sign', 'protocol', 'vlb', 'mqtt', 'care', 'input', 'stream', 'web', 'settings']
   subdir(folder)
 endforeach
 

@@ -11,5 +11,6 @@ if get_option('tests')
   subdir('bench/page')
   subdir('bench/daemon')
   subdir('bench/wall')
+  subdir('bench/web')
   subdir('bench/streams')
 endif

@@ -48,6 +48,10 @@ and the fix of a mistake.
 	A list of ports, each with *device*, *baud* (9600), *encoding*, *pause_ms*
 	and *reply* (true).
 
+*http*
+	The web page and the HTTP API: *listen* (localhost:7580), *hosts*, *cert_file*, *key_file*,
+	*timeout_s* and *max_clients*.
+
 *access*
 	Needed for a listener beyond loopback. Clients in the networks of *allow*
 	are let in. Others must send the token in *token_file*, and are refused if

@@ -101,6 +101,24 @@ static bool read_access(struct settings *settings, json_t *object, struct error 
 	return true;
 }
 
+static bool check_listeners(const struct settings *settings, const char *key,
+			    const struct endpoint *listen, size_t count, struct error *error)
+{
+	if (settings->access.allow_count > 0 || settings->token_file)
+		return true;
+	for (size_t i = 0; i < count; i++) {
+		if (!endpoint_is_loopback(&listen[i]))
+			return error_set(
+				error, ERROR_DENIED,
+				"%s: other machines can reach %s, so say which may "
+				"use the sign; add this line, with your own network: "
+				"\"access\": {\"allow\": [\"192.168.1.0/24\", \"127.0.0.1\", "
+				"\"::1\"]},",
+				key, endpoint_format(&listen[i]).text);
+	}
+	return true;
+}
+
 static bool check_exposure(const struct settings *settings, struct error *error)
 {
 	for (size_t i = 0; i < settings->serial_count; i++) {
@@ -108,19 +126,10 @@ static bool check_exposure(const struct settings *settings, struct error *error)
 					   &settings->access, error))
 			return false;
 	}
-	if (settings->access.allow_count > 0 || settings->token_file)
-		return true;
-	for (size_t i = 0; i < settings->tcp.listen_count; i++) {
-		if (!endpoint_is_loopback(&settings->tcp.listen[i]))
-			return error_set(
-				error, ERROR_DENIED,
-				"tcp.listen: other machines can reach %s, so say which may "
-				"use the sign; add this line, with your own network: "
-				"\"access\": {\"allow\": [\"192.168.1.0/24\", \"127.0.0.1\", "
-				"\"::1\"]},",
-				endpoint_format(&settings->tcp.listen[i]).text);
-	}
-	return true;
+	const struct tcp_settings *tcp = &settings->tcp;
+	const struct http_settings *http = &settings->http;
+	return check_listeners(settings, "tcp.listen", tcp->listen, tcp->listen_count, error) &&
+	       check_listeners(settings, "http.listen", http->listen, http->listen_count, error);
 }
 
 static bool read_serial(struct settings *settings, json_t *ports, const struct notes *notes,
@@ -154,14 +163,13 @@ static bool read_sections(struct settings *settings, struct sections *sections,
 	if (settings->state_dir && !*settings->state_dir)
 		return error_set(error, ERROR_BAD_VALUE,
 				 "state_dir: is empty; name a folder, or remove the key");
-	if (sections->http)
-		notes_add(notes, "%s: \"http\" is ignored: this version has no HTTP server",
-			  settings->path);
 
+	bool has_http = sections->http || !settings->path;
 	bool has_tcp = sections->tcp || !settings->path;
 	return scan_options_read(&settings->scan, sections->scan, error) &&
 	       care_options_read(&settings->care, sections->care, error) &&
 	       (!has_tcp || tcp_settings_read(&settings->tcp, sections->tcp, error)) &&
+	       (!has_http || http_settings_read(&settings->http, sections->http, error)) &&
 	       read_serial(settings, sections->serial, notes, error) &&
 	       picture_settings_read(&settings->pictures, sections->pictures, error) &&
 	       mqtt_settings_read(&settings->mqtt, sections->mqtt, error) &&

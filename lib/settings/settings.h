@@ -13,6 +13,7 @@
 #include "settings/ports.h"
 #include "stream/settings.h"
 #include "wall/wall.h"
+#include "web/settings.h"
 
 /* The values of "clock": who says that the system's time is right. */
 enum clock_trust {
@@ -41,6 +42,7 @@ struct settings {
 	json_t *text; /* for renderer_create(); may be NULL */
 	struct picture_settings pictures;
 	struct tcp_settings tcp;
+	struct http_settings http;
 	struct serial_settings serial[SETTINGS_MAX_SERIAL_PORTS];
 	size_t serial_count;
 	struct streams_settings streams;

@@ -64,7 +64,7 @@ static void ports_get_their_defaults(void **state)
 	assert_true(load(&loaded,
 			 "{\"serial\": [{\"device\": \"a\"}, {\"device\": \"b\", \"baud\": 300}],"
 			 "\"tcp\": {\"listen\": [\"*:1\", \"0.0.0.0:1\"], \"encoding\": \"utf-8\"},"
-			 "\"access\": {\"token_file\": \"unread\"}, \"http\": {}, \"streams\": {}}",
+			 "\"access\": {\"token_file\": \"unread\"}, \"streams\": {}}",
 			 no_flags));
 	const struct settings *settings = &loaded.settings;
 	assert_int_equal(settings->serial[0].line.baud, 9600);
@@ -72,7 +72,6 @@ static void ports_get_their_defaults(void **state)
 	assert_int_equal(settings->serial[1].pause_ms, 800);
 	assert_int_equal(settings->tcp.listen_count, 2);
 	assert_null(settings->tcp.encoding);
-	assert_contains(loaded.notes, "\"http\" is ignored");
 	assert_contains(loaded.notes, "\"streams\" is ignored");
 	settings_finish(&loaded.settings);
 }
