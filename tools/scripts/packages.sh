@@ -19,6 +19,7 @@ packages_for_full_tests=(
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
 	mosquitto openssl python3-jinja2
 	imagemagick libjpeg-turbo-progs mosquitto openssl webp zbar-tools
+	chromium wrk
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )
 
