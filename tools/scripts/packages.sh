@@ -18,7 +18,7 @@ packages_for_full_tests=(
 	ccache clang-format clang-tidy eslint flake8 mypy node-typescript shellcheck
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
 	mosquitto openssl python3-jinja2
-	imagemagick libjpeg-turbo-progs mosquitto openssl webp zbar-tools
+	imagemagick libjpeg-turbo-progs webp zbar-tools
 	chromium wrk
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )
