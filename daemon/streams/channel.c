@@ -10,28 +10,31 @@
 
 /* A time further off says that the sender's clock and the sign's disagree. */
 #define FURTHEST_NS (10 * NS_PER_S)
-/* `clear` takes the stream's message out with the rest, so it is put back this often. */
+/* `clear` takes the stream's message out with the rest, so it is looked for this often. */
 #define RELIST_NS NS_PER_S
 #define COMPLAINT_GAP_NS (10 * NS_PER_S)
 
-static void command(struct channel *channel, json_t *keys, int64_t arrival_ns)
+/* Runs a command on the stream's message, and releases `keys`. */
+static bool command(struct channel *channel, json_t *keys, int64_t arrival_ns)
 {
 	json_object_set_new(keys, "id", json_sprintf("stream:%s", channel->settings->name));
 	json_object_set_new(keys, "persist", json_false());
 	struct sign_result result;
 	struct error error;
-	if (engine_run(channel->engine, keys, arrival_ns, &result, &error))
+	bool ok = engine_run(channel->engine, keys, arrival_ns, &result, &error);
+	if (ok)
 		json_decref(result.reply);
 	else if (error.code != ERROR_NOT_FOUND)
 		channel_complain(channel, &channel->peer, &error);
 	json_decref(keys);
+	return ok;
 }
 
 static void put_in_playlist(struct channel *channel, int64_t time_ns)
 {
 	const struct stream_settings *settings = channel->settings;
 	channel->listed_ns = time_ns;
-	if (settings->takeover)
+	if (settings->takeover && !command(channel, json_pack("{ss}", "cmd", "list"), time_ns))
 		command(channel,
 			json_pack("{ss si ss}", "stream", settings->name, "priority",
 				  settings->priority, "enter", "immediate"),
@@ -67,11 +70,18 @@ static void on_timer(void *user)
 	review(channel, now_ns);
 }
 
+static void on_wake(void *user)
+{
+	struct channel *channel = user;
+	engine_wake(channel->engine, channel->unseen_ns);
+}
+
 void channel_start(struct channel *channel, struct engine *engine)
 {
 	channel->engine = engine;
 	channel->starts_ns = TIME_NEVER;
 	watch_init_timer(&channel->timer, channel->base, on_timer, channel);
+	watch_init_timer(&channel->wake, channel->base, on_wake, channel);
 	channel->kind->start(channel);
 }
 
@@ -81,6 +91,7 @@ void channel_finish(struct channel *channel)
 		channel_stop(channel);
 		channel->kind->finish(channel);
 	}
+	watch_finish(&channel->wake);
 	watch_finish(&channel->timer);
 	for (size_t i = 0; i < channel->socket_count; i++)
 		close(channel->sockets[i].fd);
@@ -138,8 +149,13 @@ static int64_t due_time_ns(struct channel *channel, const struct stream_frame *f
 void channel_put(struct channel *channel, struct stream_frame *frame)
 {
 	int64_t arrival_ns = frame->arrival_ns, due_ns = due_time_ns(channel, frame);
-	if (feed_put(channel->feed, frame, due_ns))
+	int64_t wake_ns = feed_put(channel->feed, frame, due_ns);
+	if (wake_ns <= clock_now_ns()) {
 		engine_wake(channel->engine, arrival_ns);
+	} else if (wake_ns != TIME_NEVER) {
+		channel->unseen_ns = arrival_ns;
+		watch_set_timer(&channel->wake, wake_ns);
+	}
 	if (due_ns > arrival_ns)
 		keep_alive(channel, due_ns);
 	if (!channel->running) {

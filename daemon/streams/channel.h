@@ -25,8 +25,9 @@ struct channel {
 	bool running;
 	int64_t starts_ns; /* when its first frame is due, until it runs; else TIME_NEVER */
 	int64_t alive_ns;  /* the timeout counts from here; 0 while there is nothing to time out */
-	int64_t listed_ns; /* when it was last put in the playlist */
-	struct watch timer;
+	int64_t listed_ns; /* when it was last seen to be in the playlist */
+	int64_t unseen_ns; /* when the frame came that `wake` is set for */
+	struct watch timer, wake;
 };
 
 struct channel_kind {

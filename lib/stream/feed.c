@@ -17,8 +17,9 @@ struct feed {
 	pthread_mutex_t lock;               /* for the rest */
 	struct place ring[FEED_MAX_FRAMES]; /* in the order of their times */
 	size_t first, bytes;
-	bool cleared; /* `showing` is to go */
-	bool watched; /* it was drawn since the last call for a wake */
+	bool cleared;   /* `showing` is to go */
+	bool watched;   /* it was drawn since the last call for a wake */
+	int64_t lit_ns; /* when `showing` is first lit */
 	struct feed_counts counts;
 };
 
@@ -75,7 +76,7 @@ void feed_destroy(struct feed *feed)
 	free(feed);
 }
 
-bool feed_put(struct feed *feed, struct stream_frame *frame, int64_t due_ns)
+int64_t feed_put(struct feed *feed, struct stream_frame *frame, int64_t due_ns)
 {
 	struct feed_counts *counts = &feed->counts;
 	pthread_mutex_lock(&feed->lock);
@@ -87,18 +88,19 @@ bool feed_put(struct feed *feed, struct stream_frame *frame, int64_t due_ns)
 		drop(feed, take(feed, true));
 
 	/* The newcomer gives way: were it the oldest, none would live until its time. */
-	bool wake = false;
+	int64_t wake_ns = TIME_NEVER;
 	if (counts->waiting == FEED_MAX_FRAMES ||
 	    (counts->waiting > 0 && feed->bytes + bytes_of(frame) > FEED_MAX_BYTES)) {
 		drop(feed, *frame);
 	} else {
 		*place_at(feed, counts->waiting++) = (struct place){*frame, due_ns};
 		feed->bytes += bytes_of(frame);
-		wake = counts->waiting == 1 && call_for_wake(feed);
+		if (counts->waiting == 1 && call_for_wake(feed))
+			wake_ns = feed->lit_ns;
 	}
 	pthread_mutex_unlock(&feed->lock);
 	*frame = (struct stream_frame){0};
-	return wake;
+	return wake_ns;
 }
 
 bool feed_clear(struct feed *feed)
@@ -130,6 +132,7 @@ int64_t feed_draw(struct feed *feed, int64_t show_ns, struct canvas *canvas, str
 		old = feed->showing;
 		feed->showing = fresh ? take(feed, true) : (struct stream_frame){0};
 	}
+	feed->lit_ns = fresh ? show_ns : feed->lit_ns;
 	feed->counts.drawn += fresh;
 	feed->cleared = false;
 	feed->watched = true;

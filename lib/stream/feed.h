@@ -24,10 +24,12 @@ void feed_destroy(struct feed *feed);
 
 /*
  * Takes the frame over, to be shown from `due_ns`. It replaces those that are due no earlier.
- * Returns whether the drawing thread must be woken for it: not while the stream is out of sight.
+ * Returns when the drawing thread must be woken for it, or TIME_NEVER. That is not before the last
+ * frame is lit, so two frames that come close together each get a cycle of the scan, and a sender
+ * that is too fast costs one drawing a cycle.
  */
-bool feed_put(struct feed *feed, struct stream_frame *frame, int64_t due_ns);
-/* Leaves no picture. Returns as feed_put(). */
+int64_t feed_put(struct feed *feed, struct stream_frame *frame, int64_t due_ns);
+/* Leaves no picture. Returns whether the drawing thread must be woken. */
 bool feed_clear(struct feed *feed);
 struct feed_counts feed_counts(struct feed *feed);
 

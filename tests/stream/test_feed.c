@@ -8,7 +8,7 @@
 #define SIDE 16
 #define RACED_FRAMES 20000
 
-static bool put(struct feed *feed, uint32_t pixel, int64_t arrival_ns, int64_t due_ns)
+static int64_t put(struct feed *feed, uint32_t pixel, int64_t arrival_ns, int64_t due_ns)
 {
 	struct stream_frame frame = {.arrival_ns = arrival_ns};
 	canvas_init(&frame.canvas, SIDE, SIDE);
@@ -32,12 +32,12 @@ static void the_newest_frame_wins(void **state)
 	struct feed *feed = feed_create();
 	int64_t hold_ns;
 	for (uint32_t i = 1; i <= 100; i++)
-		assert_false(put(feed, i, i, i));
+		assert_true(put(feed, i, i, i) == TIME_NEVER);
 	assert_int_equal(feed_counts(feed).waiting, 1);
-	assert_int_equal(draw(feed, 100, &hold_ns), 100);
+	assert_int_equal(draw(feed, 110, &hold_ns), 100);
 	assert_true(hold_ns == TIME_NEVER && feed_counts(feed).dropped == 99);
-	assert_true(put(feed, 101, 101, 101));
-	assert_false(put(feed, 102, 102, 102));
+	assert_true(put(feed, 101, 101, 101) == 110);
+	assert_true(put(feed, 102, 102, 102) == TIME_NEVER);
 	assert_int_equal(draw(feed, 200, &hold_ns), 102);
 	assert_true(feed_clear(feed));
 	assert_int_equal(draw(feed, 300, &hold_ns), 0);
@@ -55,7 +55,7 @@ static void frames_wait_for_their_time(void **state)
 	assert_true(draw(feed, 100, &hold_ns) == 1 && hold_ns == 100);
 	assert_true(draw(feed, 310, &hold_ns) == 3 && hold_ns == 90);
 	/* A sender that goes back in time means the newer picture. */
-	assert_true(put(feed, 9, 320, 350));
+	assert_true(put(feed, 9, 320, 350) == 310);
 	assert_true(draw(feed, 999, &hold_ns) == 9 && hold_ns == TIME_NEVER);
 	feed_destroy(feed);
 }

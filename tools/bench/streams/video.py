@@ -37,14 +37,9 @@ def running(protocol: str) -> Iterator[tuple[Sign, socket.socket]]:
 
 
 def pace(sender: socket.socket, frames: list[list[bytes]], count: int, fps: int) -> None:
-    """Like a player, it goes on from where it is after a stall, rather than send a burst."""
-    with contextlib.suppress(PermissionError):
-        if fps == FPS:
-            os.setpriority(os.PRIO_PROCESS, 0, -10)
-    due = time.monotonic()
+    begun = time.monotonic()
     for number in range(count):
-        time.sleep(max(0.0, due - time.monotonic()))
-        due = max(due, time.monotonic() - 0.1 / fps) + 1 / fps
+        time.sleep(max(0.0, begun + number / fps - time.monotonic()))
         send(sender, frames[number % len(frames)])
 
 
@@ -84,7 +79,8 @@ def steady(protocol: str, seconds: int) -> bool:
     dropped = max(0, count - after["streams"][protocol]["drawn"]) + skipped
     latency, cycle_ms = after["pacing"]["latency_us"], 1000 / after["scan"]["cycle_hz"]
     print(f"{protocol}: {count} frames in {took_s:.1f} s, {dropped} dropped "
-          f"({100 * dropped / count:.2f}%), {torn} of {looks} snapshots torn; last byte to light "
+          f"({100 * dropped / count:.2f}%; {skipped} after drawing), "
+          f"{torn} of {looks} snapshots torn; last byte to light "
           f"p50 {latency['p50'] / 1000:.1f} ms, p99 {latency['p99'] / 1000:.1f} ms "
           f"(at most {2 * cycle_ms + 2:.1f}); {100 * load:.0f}% of a core")
     return bool(looks and not torn and dropped < count / 1000
