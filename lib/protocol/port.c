@@ -178,6 +178,8 @@ bool port_send(struct port *port, const void *bytes, size_t size, int cancel_fd)
 	/* Or close() would wait for the rest. */
 	if (!sent)
 		tcflush(port->fd, TCOFLUSH);
+	if (!drive(port, false))
+		return false;
 	errno = cause;
-	return drive(port, false) && sent;
+	return sent;
 }

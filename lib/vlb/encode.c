@@ -1,6 +1,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "base/alloc.h"
 #include "base/fields.h"
@@ -255,6 +256,10 @@ static bool put_span(struct encoder *encoder, const char *text, const struct key
 		return false;
 	style.edge = shadowed ? TEXT_EDGE_SHADOW : TEXT_EDGE_NONE;
 	size_t count;
+	/* The code page has whole letters, and keyboards may send them as a letter and its marks. */
+	char *composed = (char *)utf8proc_NFC((const utf8proc_uint8_t *)text);
+	if (composed)
+		text = composed;
 	struct text_run *runs = ansi_split(text, strlen(text), &style, &count);
 	bool ok = true;
 	for (size_t i = 0; ok && i < count; i++) {
@@ -264,6 +269,7 @@ static bool put_span(struct encoder *encoder, const char *text, const struct key
 			last_page(encoder)->flags |= VLB_BLINK;
 	}
 	free(runs);
+	free(composed);
 	return ok;
 }
 

@@ -1,1 +1,3 @@
-# Tests follow the sources of lib/vlb.
+foreach name : ['board', 'document']
+  unit_tests += {'vlb/' + name: {'sources': files('test_@0@.c'.format(name))}}
+endforeach

@@ -22,7 +22,7 @@ const struct flag shared_flags[] = {
 	FLAG("FILE", 0, FIELD(struct invocation, fleet, FIELD_STRING),
 	     .help = "names signs and groups (default ~/.config/hub75ctl/fleet.json)"),
 	FLAG(NULL, 0, FIELD(struct invocation, json, FIELD_BOOL),
-	     .help = "print a line of JSON for each sign"),
+	     .help = "print JSON for programs, a line for each sign"),
 	FLAG("FILE", 0, FIELD(struct invocation, token_file, FIELD_STRING),
 	     .help = "holds the sign's token, if it needs one"),
 	FLAG("SECONDS", 0, FIELD(struct invocation, timeout, FIELD_NUMBER), .min = 0.01,
