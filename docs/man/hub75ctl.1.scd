@@ -13,22 +13,78 @@ hub75ctl - talk to a HUB75 LED sign, draw its pages and set up its panels
 _FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
 "-" is standard input. *hub75ctl* _command_ *--help* lists a command's options.
 
-## With a running sign
+## Changing signs
+
+Except for *clock*, these take *--no-persist*, which spares the sign's disk.
 
 *show* _TEXT_...
-	Show text as typed.
+	Show text as typed. *--id*, *--priority*, *--ttl*, *--repeat*, *--fallback*,
+	*--color*, *--font*, *--enter*, *--leave* and *--hold* set the keys of these
+	names.
 
-*send* _FILE_
-	Send a file. The answer to a question such as *list* is printed.
+*send* _FILE_...
+	Send files, with the same options. The answer to a question is printed.
+
+*remove* _ID_..., *clear*
+	Remove some messages, or all.
+
+*order* _ID_...
+	Put these messages first in the playlist.
+
+*set* _NAME=VALUE_..., *unset* _NAME_...
+	Change or remove variables.
+
+*brightness* [_PERCENT_|*default*], *power* [*on*|*off*]
+	Set the value, or print it.
+
+*clock* [*now*|*system*|_TIME_]
+	Set the sign's own clock to this computer's, to that of the sign's system
+	or to a time such as 2026-03-14T09:26:00; or print it.
+
+## Asking signs
+
+*list* [_ID_]
+	Print the playlist and the variables, or one message.
+
+*watch*
+	Print events as they happen.
 
 *status*
-	Print the sign's state and figures as JSON.
+	Print the sign's state and figures as JSON, or a line for each of several.
 
 *snapshot* [*--scale* _N_] _OUT.png|ppm_
 	Save the picture that the sign shows. *--scale* draws each pixel as a round
 	LED, _N_ pixels wide.
 
-## Without one
+## Fleets
+
+*scan* [_LINE_]
+	Find the signs on a serial line, as in /dev/ttyUSB0 or HOST:PORT@1-32.
+
+*signs*
+	List the signs of the fleet file, or those that *--sign* names.
+
+*backup* [_FILE_|_FOLDER/_]
+	Save messages, variables, pictures, brightness and power. In a folder, each
+	sign gets _NAME_.json.
+
+*restore* _FILE_|_FOLDER/_
+	Make a sign's content that of a backup.
+
+## Video and walls
+
+*play* _SOURCE_
+	Play a video file, a URL, a camera or standard input through *ffmpeg*(1), on a sign with a
+	"tcp" stream or on a wall of them.
+
+*mirror*
+	Show all or part of an X11 desktop in the same way.
+
+*wall* *show*|*send*|*check*|*snapshot* ...
+	Treat the signs as one picture: start a page on all of them at the same
+	moment, check how they fit together, or join their snapshots.
+
+## Without a sign
 
 *render* _FILE_ *-o* _OUT.png|ppm|gif_
 	Draw a page. *--at* _SECONDS_ chooses the moment, *--time* the date and time
@@ -45,13 +101,6 @@ _FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
 *doctor*
 	Name what on this computer would disturb the panel, with the fix.
 
-*play* _SOURCE_
-	Play a video file, a URL, a camera or standard input through *ffmpeg*(1), on a sign with a
-	"tcp" stream or on a wall of them.
-
-*mirror*
-	Show all or part of an X11 desktop in the same way.
-
 *setup*
 	Find an unknown panel by showing patterns and asking what lit up.
 
@@ -63,8 +112,18 @@ _FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
 
 # OPTIONS
 
-*--sign* _HOST_[:_PORT_]
-	The sign. The default is localhost:7575. Put an IPv6 address in brackets.
+*-s*, *--sign* _SIGNS_
+	A list, with commas between; the default is localhost:7575. _HOST_[:_PORT_]
+	is a sign on the network; put an IPv6 address in brackets. A path is a
+	serial port. *@*_ADDRESSES_ after either, as in @3 or @1-32,40, names signs
+	on a shared line, and *@all* or *@*_GROUP_ a broadcast that nobody answers.
+	A _NAME_, a _GROUP_ or *all* comes from the fleet file.
+
+*--fleet* _FILE_
+	The fleet file; see *FILES*.
+
+*--json*
+	Print JSON for programs: for each sign one line, its reply with "sign" added.
 
 *--token-file* _FILE_
 	Holds the sign's token.
@@ -78,16 +137,52 @@ _FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
 *--config* _FILE_, *--backend* _NAME_, *--led-*...
 	Describe the sign, as for *hub75d*(8).
 
+## For a serial line
+
+*--protocol* *text*|*vlb*, *--baud* _N_, *--parity* *none*|*even*|*odd*, *--stop-bits* _N_
+	As on the signs. The default is text at 9600 baud, 8N1.
+
+*--direction* *auto*|*kernel*|*gpio*
+	Who turns the RS-485 driver on. *--direction-gpio* _N_ and *--direction-chip*
+	_NAME_ name the pin, and *--direction-inverted* makes it low while sending.
+
+*--turnaround-ms* _N_
+	The least wait before sending. The default is two characters.
+
+*--retries* _N_, *--answer-ms* _N_
+	Further tries (4), and the wait for an answer to begin (1000).
+
+*--no-reply*
+	The signs never answer.
+
+*--bcd*
+	VLB clock frames are in BCD.
+
+# FILES
+
+The fleet file is the first of *--fleet*, *$HUB75CTL\_FLEET*,
+_~/.config/hub75ctl/fleet.json_ and _/etc/hub75d/fleet.json_. The keys of a
+line are the options above, with underscores.
+
+```
+{"signs": {"hall": {"at": "10.0.0.5", "token_file": "hall.token"},
+           "gate1": "/dev/ttyUSB0@1", "gate2": "/dev/ttyUSB0@2"},
+ "groups": {"gates": ["gate1", "gate2"]},
+ "lines": {"/dev/ttyUSB0": {"baud": 19200}}}
+```
+
 # EXIT STATUS
 
 0 when done; 1 when the sign refused, a file is wrong or a check found a
-problem; 2 for a wrong command line; 3 when the sign cannot be reached.
+problem; 2 for a wrong command line; 3 when no sign can be reached; 4 when some
+signs did it and others failed.
 
 # EXAMPLES
 
 ```
 hub75ctl --sign sign.local show "Gate 12"
-echo '{"cmd": "brightness", "percent": 40}' | hub75ctl send -
+hub75ctl --sign gates,hall brightness 40
+hub75ctl --sign /dev/ttyUSB0@all --protocol vlb clock now
 hub75ctl render shop.json --led-cols=64 --scale 8 -o shop.gif
 ```
 
