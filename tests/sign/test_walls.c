@@ -86,6 +86,45 @@ static void four_signs_equal_one_large_sign(void **state)
 	rig_destroy(whole);
 }
 
+/* Without a start, a message has been running for decades. */
+static void everything_moves_alike_without_a_start(void **state)
+{
+	(void)state;
+	static const char *const pages[] = {
+		"'animation':'fireworks'",
+		"'animation':'snow'",
+		"'animation':'heart'",
+		"'animation':'waves'",
+		"'animation':'chase'",
+		"'animation':'arrows'",
+		"'text':'Quick','scroll':'up','speed':400",
+		"'text':'One\\fTwo','enter':'random','hold':0.2",
+		"'zones':[{'box':[0,0,64,16],'text':'Tick','scroll':'right'},{'box':[0,16,64,16],'"
+		"clock':true}]",
+	};
+	struct rig *first = rig_create(64, 32, 0, "{'wall':{}}"),
+		   *second = rig_create(64, 32, 0, "{'wall':{}}");
+	rig_set_clock(first, "2099-01-01 00:00:00");
+	rig_set_clock(second, "2099-01-01 00:00:00");
+	for (size_t i = 0; i < LENGTH(pages); i++) {
+		rig_run(first, "{%s}", pages[i]);
+		rig_wait(first, 1.3);
+		rig_wait(second, 1.3);
+		rig_run(second, "{%s}", pages[i]);
+		int changes = 0;
+		for (int step = 0; step < 20; step++) {
+			uint64_t picture = rig_picture(first);
+			assert_int_equal(rig_picture(second), picture);
+			rig_wait(first, 0.17);
+			rig_wait(second, 0.17);
+			changes += rig_picture(first) != picture;
+		}
+		assert_true(changes >= 5);
+	}
+	rig_destroy(second);
+	rig_destroy(first);
+}
+
 static void a_page_with_a_start_plays_as_if_sent_then(void **state)
 {
 	struct rig *plain = *state, *timed = rig_create(64, 32, 7 * NS_PER_MS, "{'wall':{}}");
@@ -198,6 +237,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(four_signs_equal_one_large_sign),
+		cmocka_unit_test(everything_moves_alike_without_a_start),
 		rig_test(a_page_with_a_start_plays_as_if_sent_then),
 		rig_test(a_round_begins_with_the_latest_start),
 		cmocka_unit_test(passes_count_from_each_window),
