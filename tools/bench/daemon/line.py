@@ -23,12 +23,13 @@ def measure(name: str, protocol: str, whom: str, commands: list[dict]) -> bool:
         paths = [pathlib.Path(folder, f"{number}.json") for number in range(len(commands))]
         for path, command in zip(paths, commands):
             path.write_text(json.dumps(command))
-        port = {"device": bus.plug("sign"), "protocol": protocol, "address": 1}
+        port = {"device": bus.plug("sign"), "protocol": protocol, "address": 1,
+                "pause_ms": 1000}  # the hub, unlike a wire, stalls on a busy machine
         sign = Sign(folder, {"serial": [port]}).start()
         try:
             start = time.monotonic()
             done = run(HUB75CTL, "--sign", f"{bus.master}@{whom}", "--protocol", protocol,
-                       "--retries", 0, "send", *paths)
+                       "--retries", 0, "--answer-ms", 10000, "send", *paths)
             if done.returncode != 0:
                 sys.exit(done.stderr)
             wait_until(lambda: page_count(sign) == len(PAGES), "the pages")
