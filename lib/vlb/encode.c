@@ -256,7 +256,8 @@ static bool put_span(struct encoder *encoder, const char *text, const struct key
 		return false;
 	style.edge = shadowed ? TEXT_EDGE_SHADOW : TEXT_EDGE_NONE;
 	size_t count;
-	/* The code page has whole letters, and keyboards may send them as a letter and its marks. */
+	/* The code page has whole letters, and keyboards may send them as a letter and its marks.
+	 */
 	char *composed = (char *)utf8proc_NFC((const utf8proc_uint8_t *)text);
 	if (composed)
 		text = composed;
