@@ -20,6 +20,7 @@ packages_for_full_tests=(
 	mosquitto openssl python3-jinja2
 	imagemagick libjpeg-turbo-progs webp zbar-tools
 	chromium wrk
+	ffmpeg iproute2 ola x11-xserver-utils xvfb
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )
 
