@@ -11,6 +11,7 @@ struct draft {
 	struct sign *sign;
 	json_t *content;
 	char *spelling;
+	uint64_t picture_changes;
 	struct message *message; /* or NULL, and then `error` is set */
 	struct error error;
 };
@@ -29,6 +30,7 @@ struct draft *draft_create(struct sign *sign, json_t *command)
 		return NULL;
 	struct draft *draft = alloc_zeroed(1, sizeof(*draft));
 	draft->sign = sign;
+	draft->picture_changes = sign->picture_changes;
 	draft->content = command_content(command);
 	draft->spelling = shelf_spell(draft->content);
 	const char *id = json_string_value(json_object_get(command, "id"));
@@ -67,7 +69,8 @@ struct message *draft_obtain(struct sign *sign, const struct entry *entry, json_
 	if (known)
 		return message_ref(known);
 	const struct draft *draft = sign->draft;
-	if (!draft || strcmp(draft->spelling, entry->content) != 0)
+	if (!draft || draft->picture_changes != sign->picture_changes ||
+	    strcmp(draft->spelling, entry->content) != 0)
 		return message_create(sign->options.renderer, content, command_playlist_keys,
 				      error);
 	if (!draft->message)

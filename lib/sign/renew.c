@@ -54,6 +54,7 @@ static void retry_records(struct sign *sign, const char *name)
 void sign_renew_picture(struct sign *sign, const char *name, bool animated,
 			const struct sign_time *time)
 {
+	sign->picture_changes++;
 	sign_catch_up(sign, time);
 	size_t count;
 	struct entry **entries = sign_entries(sign, &count);
@@ -74,5 +75,7 @@ const char *sign_picture_user(struct sign *sign, const char *name, const struct 
 	for (size_t i = 0; i < count && !id; i++)
 		id = message_shows_picture(entries[i]->message, name) ? entries[i]->id : NULL;
 	free((void *)entries);
+	/* One that nothing shows is about to be deleted. */
+	sign->picture_changes += !id;
 	return id;
 }

@@ -50,7 +50,8 @@ struct sign {
 	json_t *vars;      /* replaced, never changed */
 
 	struct shelf shelf;
-	struct draft *draft; /* on offer, or NULL */
+	struct draft *draft;      /* on offer, or NULL */
+	uint64_t picture_changes; /* makes older drafts stale */
 	struct levels announced;
 	struct clock_setting system, own; /* the calendar follows `own` while that is known */
 	size_t measure_from;              /* the index at which vars_measure() goes on */

@@ -1,5 +1,6 @@
 """Real daemons as one wall, and one daemon with two faces."""
 import json
+import random
 import time
 
 from support import HUB75CTL, OK, Picture, SignTest, picture_of, render, run, wait_until
@@ -88,6 +89,14 @@ class Wall(SignTest):
         expected = render("Two by two", "--led-chain=2", "--led-parallel=2")
         wait_until(lambda: Picture.from_ppm(self.ctl("snapshot", "-").stdout) == expected,
                    "the joined picture")
+
+    def test_a_picture_file_is_spread_over_the_wall(self):
+        picture = Picture(WIDTH, HEIGHT, random.Random(1).randbytes(3 * WIDTH * HEIGHT))
+        file = self.scratch() / "noise.png"
+        self.assertEqual(run(HUB75CTL, "render", "-", "-o", file, "--led-cols=64", "--led-chain=2",
+                             "--led-parallel=2", stdin=picture.ppm()).returncode, 0)
+        self.assertEqual(self.ctl("send", file, "--delay", "0").returncode, 0)
+        wait_until(lambda: join([sign.snapshot() for sign in self.tiles]) == picture, "the picture")
 
     def test_check_names_the_sign_that_differs(self):
         self.ctl("show", "Same")

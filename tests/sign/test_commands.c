@@ -263,7 +263,7 @@ static void bytes_are_limited(void **state)
 	char *bytes = alloc_zeroed(size + 32, 1);
 	size += stpcpy(bytes, "P6 1024 1024 255\n") - bytes;
 	struct error error;
-	json_t *command = command_from_bytes(bytes, size, NULL, &error);
+	json_t *command = message_content_from_ppm(bytes, size);
 	int accepted = 0;
 	struct sign_result result;
 	while (accepted < 10) {

@@ -12,6 +12,7 @@
 #include "ctl/wall/survey.h"
 #include "sign/command.h"
 #include "sign/instant.h"
+#include "sign/upload.h"
 
 #define DEFAULT_DELAY_S 1
 
@@ -51,25 +52,14 @@ static int64_t wall_ahead_ns(const struct targets *targets)
 	return 0;
 }
 
-/* The object that takes the playlist's keys, or NULL for a command that shows nothing. */
-static json_t *show_keys(json_t *command)
-{
-	if (strcmp(command_name(command), "show") == 0)
-		return command;
-	if (json_is_true(json_object_get(command, "show")))
-		json_object_set_new(command, "show", json_object());
-	json_t *keys = json_object_get(command, "show");
-	return json_is_object(keys) ? keys : NULL;
-}
-
 /* Releases `command`, which may be NULL after an error. */
 static bool start(const struct targets *targets, const struct wall_options *options,
 		  json_t *command, struct error *error)
 {
 	if (!command)
 		return false;
-	json_t *keys = show_keys(command);
-	if (!keys) {
+	bool uploads = strcmp(command_name(command), "upload") == 0;
+	if (!uploads && strcmp(command_name(command), "show") != 0) {
 		json_decref(command);
 		return error_set(
 			error, ERROR_BAD_VALUE,
@@ -77,13 +67,13 @@ static bool start(const struct targets *targets, const struct wall_options *opti
 	}
 	int64_t start_ns = TIME_NEVER;
 	if (options->start) {
-		json_object_set_new(keys, "start", json_string(options->start));
-	} else if (!json_object_get(keys, "start")) {
+		command_set_show_key(command, "start", json_string(options->start));
+	} else if (!json_object_get(uploads ? json_object_get(command, "show") : command,
+				    "start")) {
 		int64_t ahead_ns = wall_ahead_ns(targets);
 		start_ns = clock_read_ns(CLOCK_REALTIME) + llround(options->delay * NS_PER_S);
-		json_object_set_new(keys, "start", instant_number(start_ns + ahead_ns));
+		command_set_show_key(command, "start", instant_number(start_ns + ahead_ns));
 	}
-
 	targets->call->same_for_all = true;
 	bool ok = batch_run(targets, &(struct job){.run = batch_request, .user = command}, error);
 	json_decref(command);
