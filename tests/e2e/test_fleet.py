@@ -81,6 +81,20 @@ class Commands(BusTest):
             self.assertIn(words, new.ctl("restore", "-", stdin=wrong).stderr)
         self.assertShows(new, "Hà")
 
+    def test_a_backup_has_the_pictures(self):
+        bus = self.bus()
+        old, new = self.start(), self.join(bus, 1)
+        logo, piped = (Picture(64, 32, bytes(i % n for i in range(64 * 32 * 3))) for n in (251, 99))
+        path = self.scratch() / "logo.ppm"
+        path.write_bytes(logo.ppm())
+        self.said(old, "upload", path)
+        self.assertTrue(old.ask(piped.ppm())["ok"])
+        self.assertTrue(old.ask({"id": "top", "priority": 1, "picture": "logo"})["ok"])
+        self.master(bus, 1, "restore", "-", "--answer-ms", 20000, stdin=self.said(old, "backup"))
+        self.assertEqual(new.snapshot(), logo)
+        new.ask({"cmd": "remove", "id": "top"})
+        self.assertEqual(new.snapshot(), piped)
+
 
 class Fleet(BusTest):
     def write(self, fleet):

@@ -8,6 +8,7 @@
 #include "base/decode.h"
 #include "ctl/batch.h"
 #include "ctl/folder.h"
+#include "ctl/pictures/transfer.h"
 #include "ctl/progress.h"
 
 #define FORMAT 1
@@ -45,6 +46,25 @@ static bool is_greeting(const json_t *message)
 	       json_is_false(json_object_get(message, "persist"));
 }
 
+static bool collect_pictures(struct client *client, json_t *uploads, struct error *error)
+{
+	json_t *list = client_ask(client, json_pack("{ss}", "cmd", "pictures"), error), *picture;
+	bool ok = list;
+	size_t i;
+	json_array_foreach (json_object_get(list, "pictures"), i, picture) {
+		const char *name = json_string_value(json_object_get(picture, "name"));
+		if (!ok || !name)
+			continue;
+		progress_show("%s: picture %s", client_target(client)->name, name);
+		json_t *upload = transfer_download(client, name, error);
+		if (upload && json_is_false(json_object_get(picture, "stored")))
+			json_object_set_new(upload, "persist", json_false());
+		ok = json_array_append_new(uploads, upload) == 0;
+	}
+	json_decref(list);
+	return ok;
+}
+
 static json_t *collect(struct client *client, const struct target *target, struct error *error)
 {
 	json_t *list = client_ask(client, json_pack("{ss sb}", "cmd", "list", "full", true), error);
@@ -61,7 +81,10 @@ static json_t *collect(struct client *client, const struct target *target, struc
 				   "power", json_object_get(list, "power"), "vars",
 				   json_object_get(list, "vars"), "messages", messages, "pictures");
 	json_decref(list);
-	return backup;
+	if (collect_pictures(client, json_object_get(backup, "pictures"), error))
+		return backup;
+	json_decref(backup);
+	return NULL;
 }
 
 /* An older backup stays until the new one is whole. */

@@ -59,7 +59,7 @@ static const struct flag render_flags[] = {
 		AT_FLAG,
 		TIME_FLAG,
 		VAR_FLAG,
-	PICTURE_FLAG,
+		PICTURE_FLAG,
 		{{0}, NULL, 0},
 	};
 
@@ -141,7 +141,7 @@ static const struct flag render_flags[] = {
 			ok = false;
 		}
 		json_decref(options.stage.var);
-	json_decref(options.stage.picture);
+		json_decref(options.stage.picture);
 		return ok;
 	}
 
