@@ -98,5 +98,3 @@ struct content *content_read(const struct look_reader *sign, const struct look *
 void content_destroy(struct content *content);
 
 bool content_names_picture(const struct content *content, const char *name);
-/* Whether the album has since replaced or lost one of its pictures. */
-bool content_is_outdated(const struct content *content);

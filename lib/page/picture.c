@@ -24,18 +24,6 @@ bool content_names_picture(const struct content *content, const char *name)
 	return find_named(content, name) != NULL;
 }
 
-bool content_is_outdated(const struct content *content)
-{
-	bool same = true;
-	for (size_t i = 0; same && i < content->picture_count; i++) {
-		struct picture *now = album_get(content->reader.album, content->pictures[i].name,
-						&(struct error){0});
-		same = now == content->pictures[i].picture;
-		picture_unref(now);
-	}
-	return !same;
-}
-
 /* Valid until the next call. */
 static struct named_picture *take_named(struct reading *reading, const char *name)
 {

@@ -99,11 +99,6 @@ bool message_shows_picture(const struct message *message, const char *name)
 	return content_names_picture(message->content, name);
 }
 
-bool message_is_outdated(const struct message *message)
-{
-	return content_is_outdated(message->content);
-}
-
 bool message_shows_stream(const struct message *message)
 {
 	return message->content->has_streams;

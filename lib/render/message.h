@@ -44,8 +44,6 @@ json_t *message_content_from_ppm(const void *bytes, size_t size);
 /* The content that shows a picture of the album. */
 json_t *message_content_from_picture(const char *name);
 bool message_shows_picture(const struct message *message, const char *name);
-/* Whether the album has since replaced or lost one of its pictures. */
-bool message_is_outdated(const struct message *message);
 bool message_shows_stream(const struct message *message);
 /* A new array of the characters that no font has, as strings; NULL when there are none. */
 json_t *message_missing_glyphs(const struct message *message);

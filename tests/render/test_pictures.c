@@ -92,9 +92,6 @@ static void an_icon_stands_between_letters_and_suits_their_size(void **state)
 	assert_null(message_missing_glyphs(stage.message));
 	assert_true(message_shows_picture(stage.message, "dot"));
 	assert_false(message_shows_picture(stage.message, "large"));
-	assert_false(message_is_outdated(stage.message));
-	add("dot", 6, 6, 1);
-	assert_true(message_is_outdated(stage.message));
 
 	assert_int_equal(red_in("{'size': 20, 'icon': 'dot'}").height, 18);
 	icon = red_in("{'size': 10, 'icon': 'large'}");
