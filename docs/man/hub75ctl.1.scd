@@ -10,7 +10,7 @@ hub75ctl - talk to a HUB75 LED sign, draw its pages and set up its panels
 
 # COMMANDS
 
-_FILE_ is text, a JSON command or a binary PPM picture, told apart by content.
+_FILE_ is text, a JSON command or a picture, told apart by content.
 "-" is standard input. *hub75ctl* _command_ *--help* lists a command's options.
 
 ## Changing signs
@@ -56,6 +56,20 @@ Except for *clock*, these take *--no-persist*, which spares the sign's disk.
 	Save the picture that the sign shows. *--scale* draws each pixel as a round
 	LED, _N_ pixels wide.
 
+## Pictures
+
+*upload* [*--name* _NAME_] [*--show*] _PICTURE_...
+	Store PNG, JPEG, GIF, WebP or PPM files on the sign, for pages to name.
+
+*pictures*
+	List them, and how much of the quota they take.
+
+*download* _NAME_ _OUT_
+	Save one as it was uploaded.
+
+*delete* _NAME_
+	Delete one that no message shows.
+
 ## Fleets
 
 *scan* [_LINE_]
@@ -90,7 +104,7 @@ Except for *clock*, these take *--no-persist*, which spares the sign's disk.
 	Draw a page. *--at* _SECONDS_ chooses the moment, *--time* the date and time
 	at which the page came on, and *--var* _NAME=VALUE_ sets a variable. A GIF is
 	animated, for *--duration* seconds at *--fps* frames a second. *--scale* is
-	as above.
+	as above. *--picture* [_NAME_=]_FILE_ gives a picture that the page names.
 
 *trace* _FILE_ [*--cycles* _N_]
 	Write the GPIO waveform of a page as VCD to standard output, from the chips'

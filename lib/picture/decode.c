@@ -202,8 +202,9 @@ static bool check_file(enum picture_format format, size_t size, struct error *er
 	if (format >= LENGTH(decoders))
 		return error_set(error, ERROR_UNSUPPORTED,
 				 "%s pictures cannot be shown; save it as PNG or JPEG", name);
-	return decoders[format] ||
-	       error_set(error, ERROR_UNSUPPORTED,
+	if (decoders[format])
+		return true;
+	return error_set(error, ERROR_UNSUPPORTED,
 			 "this program was built without %s pictures (meson option %s)", name,
 			 name);
 }
@@ -216,7 +217,7 @@ struct picture *picture_decode(const void *bytes, size_t size,
 		return NULL;
 	struct decoder decoder = {
 		.bytes = bytes, .size = size, .request = request, .error = error, .orientation = 1};
-	bool ok = decoders[format](&decoder);
+	bool ok = decoders[format] && decoders[format](&decoder);
 	scaler_destroy(decoder.scaler);
 	free(decoder.row);
 	free(decoder.unturned);

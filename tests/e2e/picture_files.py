@@ -42,7 +42,8 @@ def plain_png(width, height, color):
 
 def noise_png(width, height):
     noise = random.Random(width)
-    return png_of(width, height, b"".join(b"\0" + noise.randbytes(3 * width) for _ in range(height)))
+    rows = (b"\0" + noise.randbytes(3 * width) for _ in range(height))
+    return png_of(width, height, b"".join(rows))
 
 
 def random_png(width, height, kind, depth, interlaced, keyed):

@@ -90,8 +90,8 @@ class FormatTest(SignTest):
     @needs_png
     def test_interlaced_png_too_small_for_some_passes(self):
         for width, height in ((1, 1), (2, 3), (5, 1), (4, 5)):
-            plain, interlaced = (files.random_png(width, height, files.RGB, 8, i, 0) for i in (0, 1))
-            self.assertEqual(render(interlaced), render(plain))
+            plain, laced = (files.random_png(width, height, files.RGB, 8, i, 0) for i in (0, 1))
+            self.assertEqual(render(laced), render(plain))
 
     @needs_gif
     def test_gif_of_every_depth_and_interlacing(self):
@@ -172,8 +172,8 @@ class FormatTest(SignTest):
             with self.subTest(size=size, fit=fit):
                 path, = self.write({"rose.png": self.rose("-depth", "8", "png24:-", size=size)})
                 drawn = render({"picture": {"name": "rose", "fit": fit}}, "--picture", path)
-                expected = rounded(reference([path], "black", *linear, *steps, "-colorspace", "sRGB"))
-                self.assertLessEqual(distance(drawn.rgb, expected), 1)
+                expected = reference([path], "black", *linear, *steps, "-colorspace", "sRGB")
+                self.assertLessEqual(distance(drawn.rgb, rounded(expected)), 1)
 
     @needs_jpeg
     @unittest.skipUnless(shutil.which("jpegtran"), "needs jpegtran")

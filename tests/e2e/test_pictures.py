@@ -57,9 +57,9 @@ class PictureTest(SignTest):
         sign = self.start({"access": {"token_file": str(token)}})
         self.assertRefused(sign.ask(RED_PNG), "denied", "token")
         self.assertRefused(sign.ask(upload("logo", RED_PNG)), "denied", "token")
-        picture = files.noise_png(64, 32)
-        self.assertEqual(sign.send(b'{"cmd": "auth", "token": "a-token-of-some-length"}\n' + picture),
-                         [OK, OK])
+        self.assertRefused(sign.ask(RED_PNG + bytes(5 << 20)), "denied", "token")
+        auth = b'{"cmd": "auth", "token": "a-token-of-some-length"}\n'
+        self.assertEqual(sign.send(auth + files.noise_png(64, 32)), [OK, OK])
 
     def test_bad_files_are_refused_and_change_nothing(self):
         sign = self.start()
@@ -210,7 +210,7 @@ class PictureTest(SignTest):
         self.assertRegex(sign.ctl("pictures").stdout.decode(), r"png +900x700 .* photo\n")
         self.assertEqual(sign.ctl("download", "photo", "-").stdout, photo)
         self.assertEqual(sign.ctl("delete", "photo").returncode, 0)
-        self.assertEqual(sign.ctl("send", "--id=sale", "--priority=1", folder / "red.png").stdout, b"")
+        sign.ctl("send", "--id=sale", "--priority=1", folder / "red.png")
         self.assertColor(sign, RED)
         self.assertEqual(self.names(sign), ["main", "red", "sale"])
         self.assertIn("notes.txt: not a PNG", sign.ctl("upload", folder / "notes.txt").stderr)

@@ -150,7 +150,7 @@ static void errors_name_the_place_and_the_cause(void **state)
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		struct error error;
-		json_t *content = quoted_json(cases[i][0]);
+		json_t *content = quoted_json("%s", cases[i][0]);
 		assert_null(message_create(stage.renderer, content, NULL, &error));
 		assert_contains(error.text, cases[i][1]);
 		json_decref(content);

@@ -33,9 +33,11 @@ def samples() -> dict[str, bytes]:
         "JPEG, 12 megapixels": tool("cjpeg", "-quality", "90", stdin=medium),
         "PNG, 12 megapixels, interlaced": tool(
             "convert", "ppm:-", "-interlace", "PNG", "-quality", "10", "png:-", stdin=medium),
-        "WebP, 48 megapixels": tool("cwebp", "-quiet", "-m", "0", "-o", "-", "--", "-", stdin=large),
+        "WebP, 48 megapixels": tool(
+            "cwebp", "-quiet", "-m", "0", "-o", "-", "--", "-", stdin=large),
         "GIF, 100 frames of 480x270": tool(
-            "convert", "rose:", "-resize", "480x270!", "-colors", "255", "-duplicate", "99", "gif:-"),
+            "convert", "rose:", "-resize", "480x270!", "-colors", "255",
+            "-duplicate", "99", "gif:-"),
     }
 
 
