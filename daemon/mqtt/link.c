@@ -39,7 +39,9 @@ struct link {
 	struct queue incoming, outgoing;
 	bool connected, stopping;
 
-	struct rush rush; /* the thread's own */
+	/* The thread's own. */
+	struct rush rush;
+	int brief_connections; /* in a row */
 };
 
 static void queue_push(struct queue *queue, struct news *news)
@@ -191,6 +193,13 @@ static int64_t attempt(struct link *link)
 	set_connected(link, true);
 	announce(link, NEWS_CONNECTED, began_ns, NULL);
 	if (!converse(link, client, &error)) {
+		/* Not every broker says so when a client takes another's place. */
+		bool brief = clock_now_ns() - began_ns < STEADY_NS && error.code == ERROR_IO;
+		link->brief_connections = brief ? link->brief_connections + 1 : 0;
+		if (link->brief_connections > 1)
+			error_set(&error, ERROR_BUSY,
+				  "the broker keeps hanging up; check that no other sign has this "
+				  "\"name\"");
 		/* After half a rush, what the sign has missed is as old as it was before. */
 		int64_t heard_ns = link->rush.over ? mqtt_client_heard_ns(client) : 0;
 		end_rush(link);

@@ -80,8 +80,10 @@ static bool read_path(struct mqtt_place *place, char *path, struct error *error)
 		place->name = unescape(cut_level(&path));
 		if (!mqtt_check_name(place->name, error))
 			return error_prefix(error, "the name");
+		place->scoped = true;
+	} else {
+		place->scoped = ends_in(path, strlen(path), "all");
 	}
-	place->scoped = place->name || ends_in(path, strlen(path), "all");
 	if (place->scoped && path)
 		cut_level(&path);
 	if (path)

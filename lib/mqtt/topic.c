@@ -1,6 +1,5 @@
 #include "mqtt/topic.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -54,11 +53,12 @@ bool mqtt_topic_takes_replies(const char *prefix, const char *topic)
 
 static bool check(const char *text, const char *barred, struct error *error)
 {
-	if (!*text || strlen(text) > MQTT_MAX_NAME_BYTES)
+	size_t length = strlen(text);
+	if (length == 0 || length > MQTT_MAX_NAME_BYTES)
 		return error_set(error, ERROR_BAD_VALUE, "must have 1 to %d bytes",
 				 MQTT_MAX_NAME_BYTES);
 	char printable[MQTT_MAX_NAME_BYTES + 1];
-	snprintf(printable, sizeof(printable), "%s", text);
+	memcpy(printable, text, length + 1);
 	error_make_printable(printable);
 	if (strpbrk(text, barred) || strcmp(printable, text) != 0)
 		return error_set(error, ERROR_BAD_VALUE,

@@ -1,5 +1,6 @@
 """Passwords, TLS, and brokers that misbehave."""
 import json
+import os
 import shutil
 import signal
 import socket
@@ -107,6 +108,21 @@ class Login(BrokerTest):
             sign.stop()
             self.assertNotIn("keeps trying", sign.log())
 
+    def test_two_signs_with_one_name_are_told_so(self):
+        broker = self.start_broker()
+        sign, _ = self.join(broker), self.join(broker)
+        wait_until(lambda: '"name"' in sign.log(), "the hint")
+
+    def test_an_old_broker_is_named(self):
+        old = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        sign = self.start({"mqtt": {"broker": f"127.0.0.1:{old.getsockname()[1]}"}})
+        with old.accept()[0] as connection:
+            connection.recv(4096)
+            connection.sendall(b"\x20\2\0\1")
+            self.assertIn("MQTT 5",
+                          wait_until(lambda: sign.status()["mqtt"].get("error"), "an error"))
+
+    @unittest.skipUnless(os.environ.get("HUB75D_FULL"), "takes ten seconds")
     def test_a_frozen_broker_is_noticed_and_regained(self):
         broker = self.start_broker()
         sign = self.join(broker, keepalive_s=5)
