@@ -34,6 +34,9 @@ and the fix of a mistake.
 	A list of parts of the panel that each show a whole page, with *name* and
 	*box*.
 
+*pictures*
+	*quota_mib* (256) on disk and *memory_mib* (64), for stored pictures.
+
 *scan*
 	*backend*, and the tuning of the scan.
 
