@@ -50,7 +50,7 @@ static bool open_hardware(struct display *display, const struct backend_setup *s
 	};
 	if (!host_check(&use, setup->notes, error))
 		return false;
-		notes_add(setup->notes, "this is %s", display->bus.model.name);
+	notes_add(setup->notes, "this is %s", display->bus.model.name);
 	display->backend = backend_open(kind, setup, error);
 	crash_watch(display->backend);
 	return display->backend != NULL;
