@@ -1,6 +1,12 @@
 lib_sources = []
 lib_deps = [dependency('jansson'), dependency('threads'), cc.find_library('m')]
 
+systemd_dep = dependency('libsystemd', required: get_option('systemd'))
+lib_deps += declare_dependency(
+  dependencies: systemd_dep,
+  compile_args: '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int()),
+)
+
 # A folder includes only from those above it.
 subdir('base')
 subdir('image')
