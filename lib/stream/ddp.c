@@ -56,7 +56,7 @@ struct ddp {
 	struct receiver base;
 	struct in6_addr sender;
 	enum layout layout;
-	uint8_t *buffer;
+	uint8_t *buffer; /* with room for any layout */
 	bool dirty;
 	int64_t pushes_until_ns;
 
@@ -193,8 +193,7 @@ static void write_pixels(struct ddp *ddp, const struct packet *packet, bool push
 		publish(ddp, 0);
 	if (ddp->layout != layout_of(packet->type)) {
 		ddp->layout = layout_of(packet->type);
-		free(ddp->buffer);
-		ddp->buffer = alloc_zeroed(count, ddp->layout);
+		memset(ddp->buffer, 0, count * ddp->layout);
 	}
 	size_t length = useful_length(ddp, packet);
 	if (length == 0)
@@ -220,7 +219,7 @@ static bool take_pixels(struct ddp *ddp, const struct packet *packet,
 		/* A push without data may be a broadcast to other displays. */
 		if (packet->length == 0)
 			return true;
-		if (ddp->buffer && gap_ns < HANDOVER_NS)
+		if (ddp->base.heard_ns && gap_ns < HANDOVER_NS)
 			return error_set(error, ERROR_BUSY, "another machine is sending already");
 		ddp->sender = datagram->sender;
 		ddp->pushes_until_ns = ddp->sequence = 0;
@@ -275,9 +274,15 @@ static bool take(struct receiver *receiver, const struct datagram *datagram, str
 	return take_pixels((struct ddp *)receiver, &packet, datagram, error);
 }
 
+static void init(struct receiver *receiver)
+{
+	((struct ddp *)receiver)->buffer =
+		alloc_zeroed(receiver_pixel_count(receiver), LAYOUT_RGB16);
+}
+
 static void finish(struct receiver *receiver)
 {
 	free(((struct ddp *)receiver)->buffer);
 }
 
-const struct receiver_kind ddp_kind = {sizeof(struct ddp), NULL, finish, take, tick};
+const struct receiver_kind ddp_kind = {sizeof(struct ddp), init, finish, take, tick};

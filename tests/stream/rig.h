@@ -25,7 +25,7 @@ struct rig {
 /* `settings` is the "streams" object, with ' for ". A UDP stream gets a receiver. */
 bool rig_init(struct rig *rig, const char *settings, int width, int height);
 void rig_finish(struct rig *rig);
-void rig_on_frame(void *rig, struct stream_frame *frame);
+void rig_on_frame(void *user, struct stream_frame *frame);
 
 /* Takes a microsecond. The bytes are copied, so that reading past them is caught. */
 bool rig_send(struct rig *rig, const void *bytes, size_t size);

@@ -23,6 +23,28 @@
 	"settb=AVTB,metadata=mode=add:key=t:value=1," \
 	"metadata=mode=print:key=t:direct=1:file='pipe\\:3'"
 
+static volatile sig_atomic_t running_pid;
+
+/* Or ffmpeg would outlive us until its next frame, and then complain of the pipe. */
+static void on_signal(int number)
+{
+	if (running_pid)
+		kill(running_pid, SIGKILL);
+	raise(number);
+}
+
+static void end_with_us(pid_t pid)
+{
+	static const int signals[] = {SIGTERM, SIGINT, SIGHUP};
+	running_pid = pid;
+	for (size_t i = 0; i < LENGTH(signals); i++) {
+		struct sigaction before,
+			action = {.sa_handler = on_signal, .sa_flags = SA_RESETHAND};
+		if (sigaction(signals[i], NULL, &before) == 0 && before.sa_handler == SIG_DFL)
+			sigaction(signals[i], &action, NULL);
+	}
+}
+
 void decoder_input_add(struct decoder_input *input, const char *option, const char *format, ...)
 {
 	va_list arguments;
@@ -113,6 +135,7 @@ bool decoder_init(struct decoder *decoder, const struct decoder_input *input, in
 			error, ERROR_UNSUPPORTED, "cannot run ffmpeg: %s%s", strerror(cause),
 			cause == ENOENT ? "; install it with: sudo apt install ffmpeg" : "");
 	}
+	end_with_us(pid);
 	size_t size = (size_t)3 * width * height;
 	*decoder = (struct decoder){pid, frames[0], fdopen(times[0], "r"), alloc_zeroed(size, 1),
 				    .size = size};
@@ -123,6 +146,7 @@ bool decoder_init(struct decoder *decoder, const struct decoder_input *input, in
 
 void decoder_finish(struct decoder *decoder)
 {
+	running_pid = 0;
 	if (decoder->pid) {
 		kill(decoder->pid, SIGKILL);
 		waitpid(decoder->pid, NULL, 0);
@@ -161,6 +185,7 @@ enum decoder_result decoder_read(struct decoder *decoder, struct error *error)
 		return DECODER_FRAME;
 	}
 	int status = 0;
+	running_pid = 0;
 	waitpid(decoder->pid, &status, 0);
 	decoder->pid = 0;
 	if (status == 0)
