@@ -8,7 +8,7 @@
 
 const FIELD_KEYS = ['var', 'time', 'countdown', 'since', 'icon'];
 const TEXT_KEYS = ['text', 'spans', ...FIELD_KEYS, 'default', 'format', 'done'];
-const KINDS = /** @type {const} */ (['picture', 'clock', 'animation', 'qr', 'table', 'zones']);
+const KINDS = /** @type {const} */ (['picture', 'clock', 'animation', 'qr', 'stream', 'table', 'zones']);
 const PAGE_KEYS = [...TEXT_KEYS, ...KINDS, 'box'];
 
 /** @type {Mark} */

@@ -221,7 +221,7 @@ export function editorView() {
 	show();
 	return {
 		main,
-		side: h('section', {class: 'card preview'}, preview.element,
+		side: h('section', {class: 'card preview'}, preview.stage, preview.screens,
 			h('div', {class: 'row send'}, effect, sendButton)),
 		refresh, resume, rest: () => preview.stop(),
 	};

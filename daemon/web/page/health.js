@@ -8,7 +8,7 @@ import {duration, t} from './words.js';
  * What a person should see to.
  * @param {Json} status @returns {string[]}
  */
-export function problems({storage, playlist, scan, serial = [], mqtt, time_known: timeKnown}) {
+export function problems({storage, playlist, scan, serial, mqtt, care, time_known: timeKnown}) {
 	return [
 		storage.error && t('Changes are not being saved: {0}', storage.error),
 		playlist.failed.length > 0 && t('These messages did not load: {0}', playlist.failed.join(', ')),
@@ -17,11 +17,13 @@ export function problems({storage, playlist, scan, serial = [], mqtt, time_known
 		.../** @type {Json[]} */ (serial).map(port =>
 			port.open === false && t('The serial port {0} is not open.', port.device)),
 		mqtt && !mqtt.online && t('The MQTT broker is not connected.'),
+		...[care.light_sensor, care.heat].map(sensor =>
+			sensor && sensor.error && t('A sensor is lost: {0}', sensor.error)),
 	].filter(Boolean);
 }
 
-/** @param {Json} status @returns {[string, string][]} */
-function figures({scan, pacing, playlist, tcp, http, ...status}) {
+/** @param {Json} status @returns {[string, string | undefined][]} */
+function figures({scan, pacing, playlist, tcp, http, care, ...status}) {
 	return [
 		[t('Running for'), duration(status.uptime_s)],
 		[t('Panel'), `${status.width} × ${status.height}`],
@@ -29,6 +31,9 @@ function figures({scan, pacing, playlist, tcp, http, ...status}) {
 		[t('Refresh rate'), `${Math.round(scan.refresh_hz)} Hz`],
 		[t('Late scan cycles'), t('{0} of {1}', scan.overruns, scan.cycles)],
 		[t('Missed frames'), t('{0} of {1}', pacing.dropped + pacing.repeated, pacing.frames)],
+		[t('Brightness'), `${Math.round(care.brightness)}%`],
+		[t('Temperature'), care.heat && !care.heat.error && `${Math.round(care.heat.celsius)} °C`],
+		[t('Estimated current'), care.current && `${care.current.estimate_a.toFixed(1)} A`],
 		[t('Messages'), String(playlist.messages)],
 		[t('Connections'), String(http.clients + (tcp ? tcp.clients : 0))],
 		[t('Version'), status.version],
@@ -47,7 +52,7 @@ export function healthView() {
 			fill(verdict, ...found.map(text => h('p', {class: 'problem'}, text)),
 				found.length === 0 && h('p', {class: 'fine'}, t('All is well.')));
 			fill(list, ...figures(status).map(([name, value]) =>
-				h('div', {}, h('dt', {}, name), h('dd', {}, value))));
+				value && h('div', {}, h('dt', {}, name), h('dd', {}, value))));
 			fill(raw, JSON.stringify(status, null, 2));
 		},
 	};

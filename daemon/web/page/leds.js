@@ -58,8 +58,8 @@ export function drawLeds(canvas, {width, height}, runs) {
 	pen.fillRect(0, 0, canvas.width, canvas.height);
 	// The same picture, blurred by scaling, is the glow.
 	pen.imageSmoothingEnabled = true;
-	pen.globalCompositeOperation = 'lighter';
-	pen.globalAlpha = 0.3;
+	pen.globalCompositeOperation = 'lighten';
+	pen.globalAlpha = 0.4;
 	pen.drawImage(source, 0, 0, canvas.width, canvas.height);
 }
 

@@ -32,7 +32,7 @@ const ANIMATIONS = {
 /** @type {Names} */
 const KINDS = {
 	text: 'Text', clock: 'Clock', picture: 'Picture', animation: 'Animation', qr: 'QR code',
-	table: 'Table', zones: 'Zones', other: 'Other',
+	stream: 'Video stream', table: 'Table', zones: 'Zones', other: 'Other',
 };
 const SIZES = [8, 10, 12, 16, 20, 24, 32, 48, 64];
 

@@ -14,12 +14,12 @@ export class Preview {
 	constructor() {
 		this.canvas = ledCanvas(t('Preview'));
 		this.summary = h('span', {class: 'hint'});
-		this.control = h('span');
+		this.control = h('span', {class: 'row'});
 		this.screens = h('div', {class: 'screens'});
 		this.problem = h('p', {class: 'problem', role: 'alert'});
-		this.element = h('div', {},
+		this.stage = h('div', {class: 'stage'},
 			h('div', {class: 'heading'}, h('h2', {}, t('Preview')), this.summary, this.control),
-			h('div', {class: 'bezel'}, this.canvas), this.screens, this.problem);
+			h('div', {class: 'bezel'}, this.canvas), this.problem);
 		this.playing = !matchMedia('(prefers-reduced-motion: reduce)').matches;
 		/** Whatever was begun under an earlier number gives up. */
 		this.turn = 0;
@@ -80,7 +80,8 @@ export class Preview {
 		const canvases = screens.map((_, i) => ledCanvas(t('Screen {0}', i + 1)));
 		fill(this.screens, ...count === 1 ? [] : screens.map((screen, i) => button({
 			class: 'screen', click: () => this.run(turn => this.begin(turn, reply, screen)),
-		}, canvases[i])), count > screens.length && h('span', {}, `+${count - screens.length}`));
+		}, canvases[i], h('span', {'aria-hidden': 'true'}, String(i + 1)))),
+		count > screens.length && h('span', {}, `+${count - screens.length}`));
 		screens.forEach((screen, i) => drawLeds(canvases[i], reply, screen.runs));
 	}
 

@@ -7,9 +7,12 @@ import {language, t} from './words.js';
 
 const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 
-/** @param {number} index from Monday @param {'short' | 'long'} weekday */
-const dayName = (index, weekday) =>
-	new Date(2024, 0, 1 + index).toLocaleDateString(language(), {weekday});
+/** @param {number} index from Monday */
+function dayName(index, long = false) {
+	// Vietnamese calendars write T2 to T7 and CN.
+	const weekday = long ? 'long' : language() === 'vi' ? 'narrow' : 'short';
+	return new Date(2024, 0, 1 + index).toLocaleDateString(language(), {weekday});
+}
 
 /**
  * Takes "mon-fri", ["sat", "sun"] and mixtures.
@@ -28,14 +31,14 @@ function dayPicker(window, fields) {
 	const chosen = readDays(window.days);
 	/** @type {HTMLInputElement[]} */
 	const boxes = DAYS.map((day, i) => h('input', {
-		type: 'checkbox', name: day, checked: chosen.includes(day), 'aria-label': dayName(i, 'long'),
+		type: 'checkbox', name: day, checked: chosen.includes(day), 'aria-label': dayName(i, true),
 		change() {
 			const days = DAYS.filter((_, other) => boxes[other].checked);
 			fields.set('days', days.length < DAYS.length ? days : undefined);
 		},
 	}));
 	return h('div', {class: 'days', role: 'group', 'aria-label': t('Days')},
-		...boxes.map((box, i) => h('label', {}, box, h('span', {}, dayName(i, 'short')))));
+		...boxes.map((box, i) => h('label', {}, box, h('span', {}, dayName(i)))));
 }
 
 /**
@@ -44,11 +47,19 @@ function dayPicker(window, fields) {
  */
 const dateInput = date => ({type: date && date.length < 'yyyy-mm-dd'.length ? 'text' : 'date'});
 
+/** @param {string[]} days */
+function describeDays(days) {
+	const indices = days.map(day => DAYS.indexOf(day));
+	const names = indices.map(index => dayName(index));
+	const isRange = days.length > 2 && indices.every((index, i) => index === (indices[0] + i) % 7);
+	return isRange ? `${names[0]}–${names[names.length - 1]}` : names.join(', ');
+}
+
 /** @param {Json} window one of a schedule */
 export function describeWindow(window) {
 	const days = readDays(window.days);
 	return [
-		days.length < DAYS.length && days.map(day => dayName(DAYS.indexOf(day), 'short')).join(' '),
+		days.length < DAYS.length && describeDays(days),
 		(window.from || window.to) && `${window.from || '00:00'}–${window.to || '24:00'}`,
 		window.date,
 		(window.first_date || window.last_date) && `${window.first_date || ''} → ${window.last_date || ''}`,
@@ -84,11 +95,12 @@ export function scheduleEditor(owner, model, changed) {
 				})),
 			grid(fields.text('from', t('From'), {type: 'time'}),
 				fields.text('to', t('To'), {type: 'time'}),
-				...'percent' in model ? [fields.number('percent', t('Brightness (%)'), {max: 100})] : [],
-				...'date' in window ? [fields.text('date', t('Date'), dateInput(window.date))] : [
+				...'percent' in model ? [fields.number('percent', t('Brightness (%)'), {max: 100})] : []),
+			h('details', {open: Boolean(window.date || window.first_date || window.last_date)},
+				h('summary', {}, t('Only on certain dates')),
+				'date' in window ? grid(fields.text('date', t('Date'), dateInput(window.date))) : grid(
 					fields.text('first_date', t('First day'), dateInput(window.first_date)),
-					fields.text('last_date', t('Last day'), dateInput(window.last_date)),
-				]));
+					fields.text('last_date', t('Last day'), dateInput(window.last_date)))));
 	}
 
 	function show() {

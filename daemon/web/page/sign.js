@@ -32,7 +32,7 @@ function timetable(cmd, title, model) {
 	return element;
 }
 
-function lightCard() {
+function lightCards() {
 	const figure = h('output');
 	/** @type {HTMLInputElement} */
 	const slider = h('input', {
@@ -46,11 +46,13 @@ function lightCard() {
 		change: () => command({cmd: 'power', on: power.checked}),
 	});
 	return {
-		element: card(t('Brightness'), h('div', {class: 'row slider'}, slider, figure),
-			timetable('brightness', t('Other brightness at certain times'),
-				{from: '22:00', to: '06:00', percent: 20}),
-			h('label', {class: 'check'}, power, t('The panel is on')),
-			timetable('power', t('On only at certain times'), {from: '07:00', to: '22:00'})),
+		cards: [
+			card(t('Brightness'), h('div', {class: 'row slider'}, slider, figure),
+				timetable('brightness', t('Other brightness at certain times'),
+					{from: '22:00', to: '06:00', percent: 20})),
+			card(t('Power'), h('label', {class: 'check'}, power, t('The panel is on')),
+				timetable('power', t('On only at certain times'), {from: '07:00', to: '22:00'})),
+		],
 		/** @param {Json} status */
 		show(status) {
 			power.checked = status.power;
@@ -110,9 +112,9 @@ function patternCard() {
 
 /** @returns {import('./main.js').View} */
 export function signView() {
-	const light = lightCard(), clock = clockCard(), patterns = patternCard();
+	const light = lightCards(), clock = clockCard(), patterns = patternCard();
 	return {
-		main: h('div', {class: 'stack'}, light.element, clock.element, patterns.element),
+		main: h('div', {class: 'stack'}, ...light.cards, clock.element, patterns.element),
 		refresh(status) {
 			light.show(status);
 			patterns.stop.hidden = status.showing !== PATTERN_ID;
