@@ -1,4 +1,4 @@
-/* The files that are built into the daemon, by embed.py. */
+/* The files that are built into the daemon, by embed_files.py. */
 #pragma once
 
 #include <stddef.h>

@@ -11,7 +11,7 @@ web_files = custom_target('web_files',
     'page/sign.js', 'page/style.css', 'page/textbox.js', 'page/vi.js', 'page/words.js',
   ),
   output: 'web_files.c',
-  command: [find_program('embed.py'), '@OUTPUT@', '@INPUT@'],
+  command: [find_program('embed_files.py'), '@OUTPUT@', '@INPUT@'],
 )
 
 web_dep = declare_dependency(

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the web page's files as a C table: embed.py OUT.c FILE..."""
+"""Writes the web page's files as a C table: embed_files.py OUT.c FILE..."""
 import pathlib
 import sys
 
