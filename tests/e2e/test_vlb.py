@@ -61,7 +61,8 @@ class Board(BusTest):
                 ("1d 48 1d 69", {"color": "yellow", "background": "green"}),
                 ("80 48 00 00 80 69 00 00", {"wide": True})):
             with self.subTest(characters):
-                self.assertEqual(self.shown(characters), render({"spans": [{"text": "Hi", **span}]}))
+                self.assertEqual(self.shown(characters),
+                                 render({"spans": [{"text": "Hi", **span}]}))
         self.assertEqual(colours(self.shown("08 41 04 42 0c 43")), {RED, GREEN, YELLOW})
 
     def test_vietnamese(self):
@@ -201,7 +202,8 @@ class Master(BusTest):
         signs = [self.join(bus, address, protocol="vlb") for address in (6, 21)]
         flags = ("--protocol", "vlb", "--answer-ms", 600)
         done = self.master(bus, "5-6,21", *flags, "scan", "--json")
-        self.assertEqual([json.loads(line)["address"] for line in done.stdout.splitlines()], [6, 21])
+        found = [json.loads(line)["address"] for line in done.stdout.splitlines()]
+        self.assertEqual(found, [6, 21])
         self.master(bus, "all", *flags, "clock", "2040-02-29T10:00")
         for sign in signs:
             wait_until(lambda: sign.ask({"cmd": "clock"})["time"].startswith("2040-02-29T10:0"),
