@@ -74,8 +74,8 @@ static bool read_times(const struct sign *sign, struct entry *entry, const struc
 	if (keys->start && keys->ttl > 0)
 		expire_by(entry, entry->start_wall_ns + llround(keys->ttl * NS_PER_S));
 	/* Passes cannot be counted from 1970. */
-	entry->pinned =
-		keys->start || (sign->wall.shared && (!keys->repeat || entry->schedule.count));
+	entry->pinned = keys->start || (sign->wall.shared && !sign->options.preview &&
+					(!keys->repeat || entry->schedule.count));
 	return true;
 }
 

@@ -30,6 +30,7 @@ struct sign_options {
 	const struct notes *notes;
 	/* For a wall or several faces. The renderer must then have the wall's size. */
 	const struct wall *wall;
+	bool preview;        /* of one page, which begins when it is sent, on a wall too */
 	const char *boot_id; /* differs each time that the machine starts */
 };
 

@@ -40,7 +40,8 @@ int timerfd_create(clockid_t clock, int flags)
 	const char *path = getenv("MOVED_CLOCK");
 	if (clock != CLOCK_REALTIME || !path)
 		return (int)syscall(SYS_timerfd_create, clock, flags);
-	return step_fd = open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+	step_fd = open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+	return atomic_load(&step_fd);
 }
 
 /* The kernel reports a step by failing the read of a timer. */

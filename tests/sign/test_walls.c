@@ -11,8 +11,7 @@
 static const char *const commands[] = {
 	"{'start':%d.25,'text':'A ticker across all four','scroll':'left','gap':9}",
 	"{'start':%d,'id':'fx','enter':'random','leave':'dissolve','hold':0.3,'text':'One\\fTwo'}",
-	"{'start':%d,'id':'alert','priority':5,'repeat':2,'text':'Alert','enter':'jump','hold':0."
-	"5}",
+	"{'start':%d,'id':'hot','priority':5,'repeat':2,'text':'Hot','enter':'jump','hold':1}",
 	"{'start':%d,'id':'short','ttl':9,'animation':'fireworks'}",
 	"{'expires':%d,'id':'plain','text':'No start','enter':'random','blink':true}",
 	"{'start':%d,'spans':[{'var':'v'},{'time':' %%S '},{'text':'live'}],'scroll':'left'}",
@@ -99,8 +98,7 @@ static void everything_moves_alike_without_a_start(void **state)
 		"'animation':'arrows'",
 		"'text':'Quick','scroll':'up','speed':400",
 		"'text':'One\\fTwo','enter':'random','hold':0.2",
-		"'zones':[{'box':[0,0,64,16],'text':'Tick','scroll':'right'},{'box':[0,16,64,16],'"
-		"clock':true}]",
+		"'zones':[{'text':'Tick','scroll':'right'},{'box':[0,0,64,9],'time':'%S'}]",
 	};
 	struct rig *first = rig_create(64, 32, 0, "{'wall':{}}"),
 		   *second = rig_create(64, 32, 0, "{'wall':{}}");
