@@ -133,6 +133,12 @@ Except for *clock*, these take *--no-persist*, which spares the sign's disk.
 	on a shared line, and *@all* or *@*_GROUP_ a broadcast that nobody answers.
 	A _NAME_, a _GROUP_ or *all* comes from the fleet file.
 
+	*mqtt://*[_USER_@]_HOST_[:_PORT_][/_PREFIX_] or *mqtts://*..., followed by
+	*/sign/*_NAME_, */group/*_GROUP_ or */all*, names signs behind a broker.
+	*--token-file* then holds the user's password. With *?retain*, the broker
+	keeps a change for signs that are offline. The broker alone is enough for
+	*signs*.
+
 *--fleet* _FILE_
 	The fleet file; see *FILES*.
 
