@@ -128,7 +128,7 @@ stage_tsan() {
 	configure_variant tsan -Doptimization=1 -Db_sanitize=thread &&
 		compile_suite build-tsan threaded && compile build-tsan daemon/hub75d tools/hub75ctl &&
 		run_tests build-tsan --suite threaded &&
-		run_tests build-tsan e2e/{display,playlist,serial,tcp}
+		run_tests build-tsan e2e/{care,display,playlist,serial,tcp}
 }
 
 stage_arm64() {
