@@ -119,6 +119,7 @@ bool worker_is_busy(const struct worker *worker)
 
 void worker_run(struct worker *worker)
 {
-	worker->busy = worker->running = true;
+	worker->busy = true;
+	worker->running = true;
 	sem_post(&worker->asked);
 }

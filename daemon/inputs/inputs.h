@@ -14,8 +14,7 @@ struct inputs_hooks {
 /* Opens the devices, and so comes before root is given up. `settings` must outlive it. */
 struct inputs *inputs_open(struct event_base *base, const struct settings *settings,
 			   const struct inputs_hooks *hooks, struct error *error);
-/* Before the loop runs, and before engine_start(), so that a failing supply never lights the panel.
- */
+/* Before the loop runs and before engine_start(): a failing supply must not light the panel. */
 void inputs_start(struct inputs *inputs, struct engine *engine);
 /* Before engine_close(). */
 void inputs_close(struct inputs *inputs);

@@ -1,5 +1,4 @@
-/* All care of the panel, as it acts on one frame. It reads no clock and no file, and has no lock.
- */
+/* All care of the panel, as it acts on one frame. It has no clock, no file and no lock. */
 #pragma once
 
 #include "care/current.h"

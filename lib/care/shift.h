@@ -20,7 +20,6 @@ struct shift {
 void shift_init(struct shift *shift, const struct shift_options *options, uint64_t seed,
 		int64_t now_ns);
 
-/* For every frame. *next_ns says when the picture changes, and is brought forward to the next move.
- */
+/* For every frame. *next_ns, when the picture changes, is brought forward to the next move. */
 void shift_apply(struct shift *shift, struct canvas *canvas, bool powered, int64_t now_ns,
 		 int64_t *next_ns);

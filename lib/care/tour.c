@@ -50,7 +50,7 @@ int64_t tour_elapsed_ns(const struct tour *tour)
  */
 static struct offset place_on_path(int side, int index)
 {
-	int width = side - 1, in_rows = (side - 2) * width;
+	int width = MAX(1, side - 1), in_rows = (side - 2) * width;
 	if (index < in_rows) {
 		int row = index / width, along = index % width;
 		return (struct offset){row % 2 ? width - along : 1 + along, row};

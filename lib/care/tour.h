@@ -1,5 +1,4 @@
-/* The round of offsets that shifting makes, the lit time spent on it, and what of that is stored.
- */
+/* The round of offsets that shifting makes, the lit time spent on it, and how that is stored. */
 #pragma once
 
 #include <stdint.h>

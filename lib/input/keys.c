@@ -8,8 +8,6 @@
 #include "base/util.h"
 #include "input/key_names.h"
 
-#define NAMED(key) {#key, key},
-
 static const struct key_name {
 	const char *name;
 	int code;

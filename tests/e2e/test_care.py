@@ -111,9 +111,10 @@ class CareTest(SignTest):
         self.assertAlmostEqual(json.loads(stored.read_text())["state"]["elapsed_ns"] / 1e9,
                                elapsed_s, delta=0.01)
 
-        before = stored.stat().st_mtime_ns
+        spare = stored.with_name("state.previous.json")
+        spare.unlink()
         sign.start()
-        wait_until(lambda: stored.exists() and stored.stat().st_mtime_ns != before, "a checkpoint")
+        wait_until(lambda: spare.exists() and stored.exists(), "a checkpoint")
         sign.kill()
         shift = care(sign.start())["pixel_shift"]
         self.assertEqual(shift["step"], 3)
