@@ -82,7 +82,8 @@ def steady(protocol: str, seconds: int) -> bool:
           f"({100 * dropped / count:.2f}%; {skipped} after drawing), "
           f"{torn} of {looks} snapshots torn; last byte to light "
           f"p50 {latency['p50'] / 1000:.1f} ms, p99 {latency['p99'] / 1000:.1f} ms "
-          f"(at most {2 * cycle_ms + 2:.1f}); {100 * load:.0f}% of a core")
+          f"(at most {2 * cycle_ms + 2:.1f}); {100 * load:.0f}% of a core; "
+          f"the scan overran {after['scan']['overruns'] - before['scan']['overruns']} times")
     return bool(looks and not torn and dropped < count / 1000
                 and latency["p99"] / 1000 <= 2 * cycle_ms + 2)
 
