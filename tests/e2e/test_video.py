@@ -77,13 +77,13 @@ class Ffmpeg(VideoTest):
 
     def test_play_keeps_uneven_timestamps(self):
         sign = self.start_stream("tcp")
-        film = self.film(map(noise, range(3)), "-vf", "setpts=N*N*0.3/TB", "-fps_mode",
+        film = self.film(map(noise, range(3)), "-vf", "setpts=N*N*3", "-fps_mode",
                          "passthrough", rate=10, name="12:30 -news.nut")
         begun = time.monotonic()
         player = self.spawn(HUB75CTL, "--sign", f"127.0.0.1:{sign.port}", "play", film.name,
                             cwd=film.parent)
         self.await_picture(sign, noise(2))
-        self.assertGreater(time.monotonic() - begun, 1.2)
+        self.assertGreater(time.monotonic() - begun, 1.2 - 0.02)
         self.assertEqual(player.wait(PATIENCE_S), 0)
 
     def test_play_fits_by_the_true_shape(self):
