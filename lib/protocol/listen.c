@@ -6,6 +6,7 @@
 
 #include "base/fields.h"
 #include "base/util.h"
+#include "protocol/inherited.h"
 
 /* Names that stand for one address of each family. */
 static const struct host_alias {
@@ -86,7 +87,10 @@ static void set_option(int fd, int level, int name, int value)
 /* Returns the socket, or minus errno. */
 static int listen_on(struct endpoint *address, int type, bool v6_only)
 {
-	int fd = socket(address->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	int fd = inherited_socket(address, type);
+	if (fd >= 0)
+		return fd;
+	fd = socket(address->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (fd < 0)
 		return -errno;
 	/* With UDP, this would let a second daemon share the port unnoticed. */

@@ -33,7 +33,8 @@ bool invocation_read(struct invocation *call, void *options, struct error *error
 bool invocation_settings(const struct invocation *call, struct settings *settings,
 			 struct error *error)
 {
-	struct settings_sources sources = {call->config, call->panel, call->backend};
+	struct settings_sources sources = {
+		.path = call->config, .panel = call->panel, .backend = call->backend};
 	return settings_load(settings, &sources, &call->notes, error);
 }
 
