@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/fields.h"
 #include "base/util.h"
 #include "gate.h"
@@ -80,18 +81,24 @@ void session_drop_replies(struct session *session)
 	session->snapshot_due = false;
 	picture_job_forget(session->picture_job);
 	session->picture_job = NULL;
+	typesetting_forget(session->typesetting);
+	session->typesetting = NULL;
+}
+
+static bool awaits_work(const struct session *session)
+{
+	return session->snapshot_due || session->picture_job || session->typesetting;
 }
 
 bool session_is_busy(const struct session *session)
 {
-	return session->snapshot_due || session->picture_job ||
-	       session->reply_count >= MAX_WAITING_REPLIES ||
+	return awaits_work(session) || session->reply_count >= MAX_WAITING_REPLIES ||
 	       session->reply_bytes >= MAX_WAITING_BYTES;
 }
 
 bool session_owes_replies(const struct session *session)
 {
-	return session->snapshot_due || session->picture_job || session->reply_count > 0;
+	return awaits_work(session) || session->reply_count > 0;
 }
 
 static void refuse(struct session *session, const struct error *error)
@@ -248,6 +255,28 @@ static void take_picture(struct session *session, struct frame *frame)
 }
 
 /* `text` is what a plain message said, or NULL. */
+static bool run_on_sign(struct session *session, json_t *command, const char *text,
+			int64_t arrival_ns, struct error *error)
+{
+	struct sign_result result;
+	if (!engine_run(session->engine, command, arrival_ns, &result, error))
+		return false;
+	if (result.redraw || result.revision)
+		log_change(session, command, text);
+	queue(session, result.reply, result.revision);
+	return true;
+}
+
+static void on_typeset(void *user, json_t *command)
+{
+	struct session *session = user;
+	struct error error;
+	session->typesetting = NULL;
+	if (!run_on_sign(session, command, NULL, clock_now_ns(), &error))
+		refuse(session, &error);
+	engine_note_progress(session->engine);
+}
+
 static bool run(struct session *session, json_t *command, const char *text, int64_t arrival_ns,
 		struct error *error)
 {
@@ -263,13 +292,10 @@ static bool run(struct session *session, json_t *command, const char *text, int6
 		if (strcmp(name, own_commands[i].name) == 0)
 			return own_commands[i].run(session, command, error);
 	}
-	struct sign_result result;
-	if (!engine_run(session->engine, command, arrival_ns, &result, error))
-		return false;
-	if (result.redraw || result.revision)
-		log_change(session, command, text);
-	queue(session, result.reply, result.revision);
-	return true;
+	if (session->patient)
+		session->typesetting = typesetter_take(engine_typesetter(session->engine), command,
+						       on_typeset, session);
+	return session->typesetting || run_on_sign(session, command, text, arrival_ns, error);
 }
 
 /* Returns whether that is all that a sealed frame needs. */

@@ -23,6 +23,7 @@ struct session {
 	const struct access *access;
 	const char *peer; /* for the log */
 	bool trusted;
+	bool patient;              /* a large message may be run later, once it has been laid out */
 	struct last_command *last; /* on a serial line, which must hear nothing unasked; or NULL */
 
 	bool watching;
@@ -37,6 +38,7 @@ struct session {
 	uint64_t snapshot_changes;
 	enum image_format snapshot_format;
 	struct picture_job *picture_job; /* likewise */
+	struct typesetting *typesetting; /* likewise */
 };
 
 void session_init(struct session *session);

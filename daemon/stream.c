@@ -346,6 +346,7 @@ void stream_open(struct streams *streams, int fd, const struct stream_options *o
 		.access = streams->access,
 		.peer = stream->options.peer,
 		.trusted = options->verdict == ACCESS_GRANTED,
+		.patient = !line,
 		.last = line ? &line->last : NULL,
 	};
 	session_init(&stream->session);
