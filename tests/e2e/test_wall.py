@@ -137,3 +137,11 @@ class Faces(SignTest):
         self.assertEqual(sign.snapshot().rgb, render("Open").rgb + render("Staff").rgb)
         self.assertEqual(render("Open", "--config", sign.config).rgb, render("Open").rgb * 2)
         self.assertRefused(sign.ask({"face": "yrad", "text": "x"}), "not_found", '"yard"')
+
+
+class Preview(SignTest):
+    def test_a_walls_page_is_drawn_from_its_beginning(self):
+        config = self.scratch() / "wall.json"
+        config.write_text(json.dumps({"wall": {}}))
+        ticker = {"text": "Where is it now?", "scroll": "left"}
+        self.assertEqual(render(ticker, "--config", config, "--at", 2), render(ticker, "--at", 2))

@@ -109,7 +109,7 @@ bool stage_init(struct stage *stage, const struct invocation *call,
 	}
 
 	struct sign_options sign = {stage->renderer, panel->timing.brightness,
-				    .notes = &call->notes, .wall = wall};
+				    .notes = &call->notes, .wall = wall, .preview = true};
 	struct sign_time time = time_at(stage, 0);
 	stage->sign = sign_create(&sign, &time);
 	canvas_init(&stage->canvas, panel->width, panel->height);
