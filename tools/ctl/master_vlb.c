@@ -30,6 +30,11 @@ static enum outcome outcome_of(char answer)
 	return answer == VLB_REFUSED ? OUTCOME_REFUSED : OUTCOME_GARBLED;
 }
 
+static bool is_echo(const struct wire *wire, const void *frame)
+{
+	return memcmp(wire->bytes, frame, MIN(wire->size, VLB_FRAME_BYTES)) == 0;
+}
+
 /* An adapter may echo the frame, whose first byte, the address, may look like an answer. */
 static enum outcome await_answer(struct master *master, const struct line_settings *line,
 				 const struct vlb_frame *frame, struct error *error)
@@ -37,8 +42,7 @@ static enum outcome await_answer(struct master *master, const struct line_settin
 	const struct wire *wire = &master->wire;
 	int64_t limit_ns = master->sent_ns + line->answer_ms * NS_PER_MS, deadline_ns = limit_ns;
 	while (master_receive(master, deadline_ns, error)) {
-		bool echoes = !master->without_echo &&
-			      memcmp(wire->bytes, frame, MIN(wire->size, sizeof(*frame))) == 0;
+		bool echoes = !master->without_echo && is_echo(wire, frame);
 		if (!echoes)
 			break;
 		if (wire->size > sizeof(*frame))
@@ -50,7 +54,7 @@ static enum outcome await_answer(struct master *master, const struct line_settin
 			doubtful ? MAX(master->sent_ns, master->heard_ns) + ECHO_WAIT_NS : limit_ns;
 	}
 	if (wire->size == 0 || wire->size == sizeof(*frame)) {
-		bool silent = wire->size == 0 || memcmp(wire->bytes, frame, sizeof(*frame)) == 0;
+		bool silent = wire->size == 0 || is_echo(wire, frame);
 		if (silent)
 			return error->code == ERROR_TIMEOUT ? OUTCOME_SILENT : OUTCOME_BROKEN;
 	}
