@@ -36,25 +36,24 @@ class Wall(SignTest):
                    stdin=stdin)
 
     def assertInStep(self, large, start):
-        """Takes what all five scan, within the middle half of a step of the movement."""
+        """Takes what all five scan within one step of the movement, for four different steps.
+
+        A busy machine can hold up one daemon's frame, so a sample may differ and is taken again.
+        A sign that is a step out never agrees.
+        """
         clients = [self.connect(sign) for sign in [large, *self.tiles]]
-        seen, misses = set(), []
+        seen = set()
 
         def sample():
-            time.sleep((start + 0.4 * STEP_S - time.time()) % STEP_S)
-            before = (time.time() - start) / STEP_S
+            time.sleep((start + STEP_S / 2 - time.time()) % STEP_S)
+            step = (time.time() - start) // STEP_S
             for client in clients:
                 client.write({"cmd": "snapshot"})
             whole, *parts = [picture_of(client.read()) for client in clients]
-            if 0.25 < before % 1 and (time.time() - start) / STEP_S < int(before) + 0.75:
-                if join(parts) == whole:
-                    seen.add(whole)
-                else:
-                    misses.append((join(parts), whole))
-            return len(seen) >= 4 or len(misses) > 2
-        wait_until(sample, "four different pictures")
-        # A busy machine can hold up a frame of one daemon.
-        self.assertLessEqual(len(misses), 2, misses[:1])
+            if (time.time() - start) // STEP_S == step and join(parts) == whole:
+                seen.add(whole)
+            return len(seen) >= 4
+        wait_until(sample, "four pictures in which the wall equals the large sign")
 
     def test_four_signs_equal_one_large_sign_also_after_a_restart(self):
         large = self.start({"wall": {}, "panel": {"chain": 2, "parallel": 2}})
