@@ -1,6 +1,13 @@
 /* For a build without HTTP, whose settings never have a listener. */
 #include "web.h"
 
+bool web_check(const struct settings *settings, struct error *error)
+{
+	(void)settings;
+	(void)error;
+	return true;
+}
+
 struct web *web_open(struct event_base *base, const struct settings *settings, struct error *error)
 {
 	(void)base, (void)settings;

@@ -147,6 +147,16 @@ static void raise_descriptor_limit(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+bool web_check(const struct settings *settings, struct error *error)
+{
+	if (!settings->http.cert_file)
+		return true;
+	struct tls *tls = tls_open(&settings->http, error);
+	bool ok = tls != NULL;
+	tls_close(tls);
+	return ok;
+}
+
 struct web *web_open(struct event_base *base, const struct settings *settings, struct error *error)
 {
 	const struct http_settings *http = &settings->http;

@@ -5,6 +5,9 @@
 
 struct web;
 
+/* Tries the certificate and its key, where the settings name them. */
+bool web_check(const struct settings *settings, struct error *error);
+
 /* Listens, and reads the key. `settings` must have a listener, and outlive the server. */
 struct web *web_open(struct event_base *base, const struct settings *settings, struct error *error);
 /* Call it before the loop runs again. Logs the page's address. */
