@@ -210,6 +210,7 @@ struct call *call_create(struct calls *calls, struct client *client, struct evht
 		.access = &calls->settings->access,
 		.peer = call->peer.text,
 		.trusted = true,
+		.patient = true,
 	};
 	session_init(&call->session);
 	watch_init_timer(&call->progress, client->clients->base, on_progress, call);

@@ -53,6 +53,10 @@ class Http(WebTest):
         self.sign.kill()
         self.assertShows(self.sign.start(), "No. 47")
 
+    def test_a_large_message_is_answered_once_it_is_laid_out(self):
+        self.assertEqual(self.ask("PUT", "/api/messages/book", "word " * 60000).json, OK)
+        self.assertEqual(self.sign.status()["showing"], "book")
+
     def test_mistakes_are_named_and_change_nothing(self):
         self.ask("POST", "/api/messages", "Stays")
         labelled = {"Content-Type": "application/json"}
@@ -119,7 +123,7 @@ class Http(WebTest):
         self.sign.stop()
 
     def test_a_sender_that_leaves_before_the_reply_leaves_nothing_behind(self):
-        for body in [b"Gone", PICTURE.ppm()] * 10:
+        for body in [b"Gone", PICTURE.ppm(), b"Long " * 9999] * 7:
             with socket.create_connection(("127.0.0.1", self.site.port)) as peer:
                 peer.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
                 peer.sendall(b"POST /api/messages HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s"
