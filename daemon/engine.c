@@ -9,7 +9,6 @@
 #include "base/clock.h"
 #include "care/care.h"
 #include "log.h"
-#include "rights.h"
 #include "saver.h"
 #include "sign/command.h"
 #include "sign/renew.h"
@@ -18,8 +17,10 @@
 struct engine {
 	const struct settings *settings;
 	struct engine_hooks hooks;
-	char *name, *state_dir;
-	int64_t opened_ns;
+	struct event_base *base;
+	struct feeds *feeds;
+	const char *state_dir;
+	char *name;
 
 	struct display *display;
 	struct renderer *renderer;
@@ -46,21 +47,6 @@ static char *choose_name(const struct settings *settings)
 	gethostname(host, HOST_NAME_MAX);
 	error_make_printable(host);
 	return alloc_string(settings->name ? settings->name : host);
-}
-
-static char *choose_state_dir(const struct settings *settings)
-{
-	const char *service = getenv("STATE_DIRECTORY"), *xdg = getenv("XDG_STATE_HOME");
-	const char *home = getenv("HOME");
-	if (settings->state_dir)
-		return alloc_string(settings->state_dir);
-	if (service && *service)
-		return alloc_printf("%.*s", (int)strcspn(service, ":"), service);
-	if (xdg && *xdg == '/')
-		return alloc_printf("%s/hub75d", xdg);
-	if (geteuid() != 0 && home && *home)
-		return alloc_printf("%s/.local/state/hub75d", home);
-	return alloc_string("/var/lib/hub75d");
 }
 
 void engine_wake(struct engine *engine, int64_t arrival_ns)
@@ -115,7 +101,7 @@ static void on_saver_news(void *user)
 static void draw(void *user, struct display_frame *frame)
 {
 	struct engine *engine = user;
-	feeds_set_time(engine->hooks.feeds, frame->show_ns);
+	feeds_set_time(engine->feeds, frame->show_ns);
 	struct sign_frame drawn =
 		sign_draw(engine->sign, frame->show_ns, frame->deadline_ns, frame->canvas);
 	frame->next_ns = drawn.next_ns;
@@ -135,15 +121,21 @@ static struct sign_time own_time(void *user)
 	return sign_own_time(engine->sign, &time);
 }
 
-static bool open_care(struct engine *engine, struct event_base *base, struct error *error)
+bool engine_open_care(struct engine *engine, const struct settings *settings, struct error *error)
 {
 	const struct care_hooks hooks = {on_care_change, own_time, engine};
-	engine->care = care_open(base, engine->settings, engine->display, engine->state_dir, &hooks,
+	engine->care = care_open(engine->base, settings, engine->display, engine->state_dir, &hooks,
 				 error);
 	return engine->care;
 }
 
-static bool open_sign(struct engine *engine, struct event_base *base, struct error *error)
+void engine_close_care(struct engine *engine)
+{
+	care_close(engine->care);
+	engine->care = NULL;
+}
+
+static bool open_sign(struct engine *engine, struct error *error)
 {
 	const struct settings *settings = engine->settings;
 	engine->renderer =
@@ -152,11 +144,11 @@ static bool open_sign(struct engine *engine, struct event_base *base, struct err
 				settings->text, error);
 	if (!engine->renderer)
 		return settings_locate(settings, error);
-	engine->pictures = pictures_open(base, engine, engine->renderer, engine->state_dir,
+	engine->pictures = pictures_open(engine->base, engine, engine->renderer, engine->state_dir,
 					 &settings->pictures, error);
 	if (!engine->pictures)
 		return false;
-	feeds_attach(engine->hooks.feeds, engine->renderer);
+	feeds_attach(engine->feeds, engine->renderer);
 	struct sign_options options = {
 		.renderer = engine->renderer,
 		.brightness = settings->panel.timing.brightness,
@@ -169,43 +161,38 @@ static bool open_sign(struct engine *engine, struct event_base *base, struct err
 	};
 	struct sign_time time = walltime_now(&engine->walltime);
 	engine->sign = sign_create(&options, &time);
-	engine->typesetter = typesetter_open(base, engine->sign, error);
+	engine->typesetter = typesetter_open(engine->base, engine->sign, error);
 	if (!engine->typesetter)
 		return false;
 	engine->saver = saver_open(engine->sign, engine->state_dir, &time, &log_notes, error);
 	return engine->saver;
 }
 
-struct engine *engine_open(struct event_base *base, const struct settings *settings,
-			   const char *trace_path, const struct engine_hooks *hooks,
+struct engine *engine_open(const struct engine_setup *setup, const struct engine_hooks *hooks,
 			   struct error *error)
 {
-	struct display *display =
-		display_open(&settings->panel, &settings->scan, trace_path, &log_notes, error);
-	if (!display)
-		return NULL;
+	struct event_base *base = setup->base;
 	struct engine *engine = alloc_zeroed(1, sizeof(*engine));
-	engine->settings = settings;
+	engine->settings = setup->settings;
 	engine->hooks = *hooks;
-	engine->name = choose_name(settings);
-	engine->state_dir = choose_state_dir(settings);
-	engine->opened_ns = clock_now_ns();
-	engine->display = display;
+	engine->base = base;
+	engine->feeds = setup->feeds;
+	engine->state_dir = setup->state_dir;
+	engine->name = choose_name(setup->settings);
+	engine->display = setup->display;
 
 	/* A simulation runs on a desk or in a container, whose clock someone else keeps. */
-	enum clock_trust trust = settings->clock;
-	if (trust == CLOCK_TRUST_AUTO && display_is_simulated(display))
+	enum clock_trust trust = setup->settings->clock;
+	if (trust == CLOCK_TRUST_AUTO && display_is_simulated(engine->display))
 		trust = CLOCK_TRUST_ALWAYS;
-	if (!rights_drop(&settings->panel.rights, display_is_simulated(display), engine->state_dir,
-			 error) ||
-	    !walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
-	    !open_sign(engine, base, error) || !open_care(engine, base, error)) {
-		engine_close(engine, &(struct error){0});
+	if (!walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
+	    !open_sign(engine, error)) {
+		engine_close(engine);
 		return NULL;
 	}
 	watch_init_timer(&engine->tick, base, tick, engine);
-	watch_init(&engine->display_news, base, display_event_fd(display), EV_READ, on_display_news,
-		   engine);
+	watch_init(&engine->display_news, base, display_event_fd(engine->display), EV_READ,
+		   on_display_news, engine);
 	watch_init(&engine->saver_news, base, saver_event_fd(engine->saver), EV_READ, on_saver_news,
 		   engine);
 	return engine;
@@ -219,27 +206,28 @@ bool engine_start(struct engine *engine, struct error *error)
 	return engine->started;
 }
 
-bool engine_close(struct engine *engine, struct error *error)
+void engine_pause(struct engine *engine)
+{
+	display_pause(engine->display);
+	engine->started = false;
+}
+
+void engine_close(struct engine *engine)
 {
 	watch_finish(&engine->saver_news);
 	watch_finish(&engine->display_news);
 	watch_finish(&engine->tick);
-	bool ok = display_close(engine->display, error);
 	typesetter_close(engine->typesetter);
 	pictures_close(engine->pictures);
 	if (engine->saver)
 		saver_close(engine->saver);
-	if (engine->care)
-		care_close(engine->care);
 	if (engine->sign)
 		sign_destroy(engine->sign);
 	if (engine->renderer)
 		renderer_destroy(engine->renderer);
 	walltime_finish(&engine->walltime);
-	free(engine->state_dir);
 	free(engine->name);
 	free(engine);
-	return ok;
 }
 
 struct renderer *engine_renderer(const struct engine *engine)
@@ -307,7 +295,7 @@ void engine_note_progress(struct engine *engine)
 static void add_status(struct engine *engine, json_t *status)
 {
 	const struct panel *panel = &engine->settings->panel;
-	json_int_t uptime_s = (clock_now_ns() - engine->opened_ns) / NS_PER_S;
+	json_int_t uptime_s = display_uptime_ns(engine->display) / NS_PER_S;
 	json_object_update_new(status, json_pack("{ss ss sI si si so}", "name", engine->name,
 						 "version", HUB75D_VERSION, "uptime_s", uptime_s,
 						 "width", panel->width, "height", panel->height,

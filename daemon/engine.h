@@ -21,19 +21,33 @@ struct engine_hooks {
 	void (*on_frame)(void *user);    /* see display_follow() */
 	void (*on_status)(void *user, json_t *status);             /* to add to it */
 	void (*on_failure)(void *user, const struct error *error); /* the panel is dark */
+	void (*on_change)(void *user, const json_t *command);      /* by any transport */
 	void *user;
-	void (*on_change)(void *user, const json_t *command); /* by any transport */
-	struct feeds *feeds; /* for zones that show a stream; they must outlive the engine */
 };
 
-/* Restores the saved state. `settings` must outlive the engine. `trace_path` may be NULL. */
-struct engine *engine_open(struct event_base *base, const struct settings *settings,
-			   const char *trace_path, const struct engine_hooks *hooks,
+/* All of it must outlive the engine. */
+struct engine_setup {
+	struct event_base *base;
+	const struct settings *settings;
+	struct display *display;
+	struct feeds *feeds; /* for zones that show a stream */
+	const char *state_dir;
+};
+
+/* Restores the saved state. */
+struct engine *engine_open(const struct engine_setup *setup, const struct engine_hooks *hooks,
 			   struct error *error);
-/* Lights the panel. */
+/* Saves what is unsaved and frees. It must be paused, and its care closed. */
+void engine_close(struct engine *engine);
+
+/* Only while paused, as it is at first. It cannot start without. `settings` must outlive the care.
+ */
+bool engine_open_care(struct engine *engine, const struct settings *settings, struct error *error);
+void engine_close_care(struct engine *engine);
+
+/* Starts drawing, and stops it; the panel then keeps the last frame. */
 bool engine_start(struct engine *engine, struct error *error);
-/* Blanks the panel, saves what is unsaved and frees. Fails as display_close() does. */
-bool engine_close(struct engine *engine, struct error *error);
+void engine_pause(struct engine *engine);
 
 struct renderer *engine_renderer(const struct engine *engine);
 struct display *engine_display(const struct engine *engine);

@@ -6,11 +6,9 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "inputs/inputs.h"
+#include "display/display.h"
 #include "log.h"
 #include "panel/flags.h"
-#include "render/message.h"
-#include "serial.h"
 #include "server.h"
 #include "settings/flags.h"
 
@@ -22,7 +20,7 @@ struct options {
 	const char *config, *backend;
 	bool check, blank;
 	struct questions asked;
-	struct server_options server;
+	struct parts_options server;
 };
 
 static const struct flag flags[] = {
@@ -38,11 +36,11 @@ static const struct flag flags[] = {
 };
 
 static const struct flag server_flags[] = {
-	FLAG(NULL, 0, FIELD(struct server_options, preview, FIELD_BOOL),
+	FLAG(NULL, 0, FIELD(struct parts_options, preview, FIELD_BOOL),
 	     .help = "draw the panel in the terminal, also on a Pi"),
-	FLAG(NULL, 0, FIELD(struct server_options, no_preview, FIELD_BOOL),
+	FLAG(NULL, 0, FIELD(struct parts_options, no_preview, FIELD_BOOL),
 	     .help = "write a plain log, also in a terminal"),
-	FLAG("OUT.vcd", 0, FIELD(struct server_options, trace, FIELD_STRING),
+	FLAG("OUT.vcd", 0, FIELD(struct parts_options, trace, FIELD_STRING),
 	     .help = "on exit, write the simulation's last two cycles"),
 	{{0}, NULL, 0},
 };
@@ -77,49 +75,47 @@ static bool read_arguments(int argc, char **argv, struct options *options, json_
 			 "\"%.60s\" is no option; settings are named by --config FILE", argv[1]);
 }
 
-static bool check(const struct settings *settings, struct error *error)
+static bool check(const struct settings_sources *sources, struct error *error)
 {
-	const struct panel *panel = &settings->panel;
-	struct renderer *renderer =
-		renderer_create(panel->width, panel->height, 0, settings->text, error);
-	if (!renderer)
-		return settings_locate(settings, error);
-	renderer_destroy(renderer);
-	if (!inputs_check(settings, error))
+	struct edition *edition = edition_load(sources, &log_notes, error);
+	if (!edition)
 		return false;
+	const struct settings *settings = &edition->settings;
 	for (size_t i = 0; i < settings->serial_count; i++) {
-		if (access(settings->serial[i].device, F_OK) != 0)
+		const struct serial_settings *port = &settings->serial[i];
+		if (port->tcp.listen_count == 0 && access(port->device, F_OK) != 0)
 			log_line(LOG_NOTICE, "%s is not there now; the daemon would wait for it",
-				 settings->serial[i].device);
+				 port->device);
 	}
-	printf("The settings are good: a sign of %dx%d pixels.\n", panel->width, panel->height);
+	printf("The settings are good: a sign of %dx%d pixels.\n", settings->panel.width,
+	       settings->panel.height);
+	edition_unref(edition);
 	return true;
 }
 
 /* Opening the backend turns the light off, and closing it latches black. */
-static bool blank(const struct settings *settings, const char *trace_path, struct error *error)
+static bool blank(const struct settings_sources *sources, const char *trace_path,
+		  struct error *error)
 {
-	struct scan_options scan = settings->scan;
-	scan.realtime = false;
-	struct display *display = display_open(&settings->panel, &scan, trace_path, NULL, error);
-	return display && display_close(display, error);
+	struct settings settings;
+	if (!settings_load(&settings, sources, NULL, error))
+		return false;
+	settings.scan.realtime = false;
+	struct display *display =
+		display_open(&settings.panel, &settings.scan, trace_path, NULL, error);
+	bool ok = display && display_close(display, error);
+	settings_finish(&settings);
+	return ok;
 }
 
 static bool run(const struct options *options, json_t *panel, struct error *error)
 {
-	struct settings settings;
-	struct settings_sources sources = {options->config, panel, options->backend};
-	if (!settings_load(&settings, &sources, &log_notes, error))
-		return false;
-	bool ok =
-		options->blank
-			? blank(&settings, options->server.trace, error)
-			: settings_read_token(&settings, error) &&
-				  serial_check_ports(&settings, error) &&
-				  (options->check ? check(&settings, error)
-						  : server_run(&settings, &options->server, error));
-	settings_finish(&settings);
-	return ok;
+	const struct settings_sources sources = {
+		.path = options->config, .panel = panel, .backend = options->backend};
+	if (options->blank)
+		return blank(&sources, options->server.trace, error);
+	return options->check ? check(&sources, error)
+			      : server_run(&sources, &options->server, error);
 }
 
 /* Or the first socket would get a closed one's number, and the log with it. */

@@ -1,14 +1,8 @@
-/* Puts the daemon together, runs it and takes it apart. */
+/* Runs the daemon: its loop, its signals and the reloading of its settings. */
 #pragma once
 
-#include "settings/settings.h"
-
-struct server_options {
-	const char *trace; /* a path, or NULL */
-	bool preview;      /* whatever the panel and standard output are */
-	bool no_preview;
-};
+#include "parts.h"
 
 /* Returns after a signal, or fails. Either way the panel is dark and the state is saved. */
-bool server_run(const struct settings *settings, const struct server_options *options,
+bool server_run(const struct settings_sources *sources, const struct parts_options *options,
 		struct error *error);

@@ -20,6 +20,7 @@ struct display {
 	const struct notes *notes;
 	struct scan_options options; /* with the backend resolved */
 	FILE *trace;
+	int64_t opened_ns;
 	struct linux_bus bus;
 	struct backend *backend;
 	struct scanner scanner;
@@ -100,6 +101,7 @@ struct display *display_open(const struct panel *panel, const struct scan_option
 {
 	struct display *display = alloc_zeroed(1, sizeof(*display));
 	display->notes = notes;
+	display->opened_ns = clock_now_ns();
 	display->options = *options;
 	display->event_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
 	if (display->event_fd < 0)
@@ -135,7 +137,7 @@ static void *run_scan(void *user)
 	return NULL;
 }
 
-bool display_start(struct display *display, display_source *source, void *user, struct error *error)
+static bool start_scan(struct display *display, struct error *error)
 {
 	display->scanner.grid_ns = clock_now_ns();
 	display->scanning = thread_start(&display->scan_thread, "scan", run_scan, display, error);
@@ -151,18 +153,34 @@ bool display_start(struct display *display, display_source *source, void *user, 
 		};
 		display->grant = realtime_apply(display->scan_thread, &wish, display->notes);
 	}
-	return painter_start(&display->painter, source, user, error);
+	return true;
+}
+
+bool display_start(struct display *display, display_source *source, void *user, struct error *error)
+{
+	return (display->scanning || start_scan(display, error)) &&
+	       painter_start(&display->painter, source, user, error);
+}
+
+void display_pause(struct display *display)
+{
+	painter_stop(&display->painter);
+}
+
+void display_stop(struct display *display)
+{
+	/* The scan first: it ends dark, even if the renderer then hangs. */
+	display->scanner.stop = true;
+	if (display->scanning)
+		pthread_join(display->scan_thread, NULL);
+	display->scanning = false;
+	display_pause(display);
 }
 
 bool display_close(struct display *display, struct error *error)
 {
-	/* The scan first: it ends dark, even if the renderer then hangs. */
-	struct scanner *scanner = &display->scanner;
-	scanner->stop = true;
-	if (display->scanning)
-		pthread_join(display->scan_thread, NULL);
-	painter_stop(&display->painter);
-
+	display_stop(display);
+	const struct scanner *scanner = &display->scanner;
 	const struct scan_program *last =
 		&scanner->frames[queue_shown_place(&scanner->queue)].program;
 	bool ok = !display->trace ||
@@ -182,6 +200,11 @@ int64_t display_cycle_ns(const struct display *display)
 const struct light_scale *display_light_scale(const struct display *display)
 {
 	return &display->backend->plan.scale;
+}
+
+int64_t display_uptime_ns(const struct display *display)
+{
+	return clock_now_ns() - display->opened_ns;
 }
 
 bool display_is_simulated(const struct display *display)

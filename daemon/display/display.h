@@ -34,11 +34,16 @@ struct display *display_open(const struct panel *panel, const struct scan_option
 /* Starts both threads, which block the signals that the loop handles. */
 bool display_start(struct display *display, display_source *source, void *user,
 		   struct error *error);
+/* Stops drawing until the next display_start(), while the scan keeps showing the last frame. */
+void display_pause(struct display *display);
+/* Finishes the cycle and leaves the panel dark, for good. */
+void display_stop(struct display *display);
 /* Finishes the cycle, blanks the panel and frees. Fails if the trace could not be written. */
 bool display_close(struct display *display, struct error *error);
 
 int64_t display_cycle_ns(const struct display *display);
 const struct light_scale *display_light_scale(const struct display *display);
+int64_t display_uptime_ns(const struct display *display);
 bool display_is_simulated(const struct display *display);
 
 /* Has the source drawn at once, for a change that arrived at `arrival_ns`. Returns its number. */

@@ -158,6 +158,8 @@ bool painter_start(struct painter *painter, display_source *source, void *user, 
 {
 	painter->source = source;
 	painter->user = user;
+	painter->stop = false;
+
 	painter->running = thread_start(&painter->thread, "render", run, painter, error);
 	return painter->running;
 }

@@ -24,6 +24,9 @@ it in the terminal.
 *--check*
 	Check the settings and exit.
 
+*--blank*
+	Darken the panel and exit, as after a killed daemon.
+
 *--backend* _NAME_
 	*auto*, *bcm*, *rp1-pio*, *rp1-rio*, *gpiod* or *sim*.
 
@@ -42,12 +45,15 @@ it in the terminal.
 
 # SIGNALS
 
-SIGTERM, SIGINT and SIGHUP finish the cycle, blank the panel, save and exit.
+SIGTERM and SIGINT finish the cycle, blank the panel, save and exit. SIGHUP
+reloads the settings, and keeps the old ones if they are wrong; in a terminal it
+stops the sign.
 Ctrl-Z is ignored, because a halted scan leaves one row lit.
 
 # EXIT STATUS
 
-0 after a signal or a good check, 1 after an error, 2 for a wrong command line.
+0 after a signal or a good check, 1 after an error, 2 for a wrong command line,
+3 when the power-fail input stopped it.
 
 # FILES
 

@@ -2,11 +2,14 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/alloc.h"
 #include "base/decode.h"
 #include "base/fields.h"
 #include "base/parse.h"
 #include "base/util.h"
+#include "protocol/inherited.h"
 #include "settings/locate.h"
 
 #define MAX_FILE_BYTES ((size_t)1 << 20)
@@ -228,12 +231,38 @@ static bool read_after_panel(struct settings *settings, const struct sections *s
 	return settings_locate(settings, error);
 }
 
+/* A socket from systemd counts as written in the file, so that the same rules of access hold. */
+static void override_sections(struct settings *settings, json_t *sections)
+{
+	static const char *const listeners[] = {"tcp", "http"};
+	if (!settings->root)
+		settings->root = json_object();
+	const char *key;
+	json_t *value;
+	json_object_foreach (sections, key, value) {
+		if (json_is_null(value))
+			json_object_del(settings->root, key);
+		else
+			json_object_set(settings->root, key, value);
+	}
+	for (size_t i = 0; i < LENGTH(listeners); i++) {
+		json_t *addresses = inherited_addresses(listeners[i]);
+		if (addresses && !json_object_get(settings->root, listeners[i]))
+			json_object_set_new(settings->root, listeners[i], json_object());
+		json_object_set_new(json_object_get(settings->root, listeners[i]), "listen",
+				    addresses);
+	}
+}
+
 bool settings_load(struct settings *settings, const struct settings_sources *sources,
 		   const struct notes *notes, struct error *error)
 {
 	*settings = (struct settings){.path = sources->path};
 	struct sections sections = {0};
-	if ((!settings->path || read_file(settings, error)) &&
+	bool read = !settings->path || read_file(settings, error);
+	if (read)
+		override_sections(settings, sources->sections);
+	if (read &&
 	    (read_sections(settings, &sections, notes, error) ||
 	     settings_locate(settings, error)) &&
 	    (!sources->backend || override_backend(settings, sources->backend, error)) &&
@@ -253,6 +282,21 @@ void settings_finish(struct settings *settings)
 
 	json_decref(settings->root);
 	free(settings->source);
+}
+
+char *settings_state_dir(const struct settings *settings)
+{
+	const char *service = getenv("STATE_DIRECTORY"), *xdg = getenv("XDG_STATE_HOME");
+	const char *home = getenv("HOME");
+	if (settings->state_dir)
+		return alloc_string(settings->state_dir);
+	if (service && *service)
+		return alloc_printf("%.*s", (int)strcspn(service, ":"), service);
+	if (xdg && *xdg == '/')
+		return alloc_printf("%s/hub75d", xdg);
+	if (geteuid() != 0 && home && *home)
+		return alloc_printf("%s/.local/state/hub75d", home);
+	return alloc_string("/var/lib/hub75d");
 }
 
 bool settings_read_token(struct settings *settings, struct error *error)

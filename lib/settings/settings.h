@@ -56,12 +56,16 @@ struct settings_sources {
 	const char *path; /* must outlive the settings */
 	json_t *panel;    /* keys that override the file's, from panel_flags_take() */
 	const char *backend;
+	json_t *sections; /* top-level keys that replace the file's; null removes one */
 };
 
 /* Errors name the file, the line and the key. On failure there is nothing to finish. */
 bool settings_load(struct settings *settings, const struct settings_sources *sources,
 		   const struct notes *notes, struct error *error);
 void settings_finish(struct settings *settings);
+
+/* The setting, or the default for this user; the caller frees. */
+char *settings_state_dir(const struct settings *settings);
 
 /* Apart from loading, because drawing a page needs no right to read the secret. */
 bool settings_read_token(struct settings *settings, struct error *error);

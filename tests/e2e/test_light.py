@@ -78,7 +78,7 @@ class Light(SignTest):
                                    "###..#..###"])
 
     def test_every_stop_signal_leaves_the_panel_dark(self):
-        for how in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
+        for how in (signal.SIGINT, signal.SIGUSR1, signal.SIGQUIT):
             with self.subTest(how):
                 sign = self.traced()
                 self.netcat(sign, "Bye")

@@ -58,7 +58,7 @@ class NotifyTest(SignTest):
         return heard
 
     def test_ready_fed_and_stopping(self):
-        self.assertEqual(self.heard_until("READY=1"), ["READY=1\nSTATUS=test"])
+        self.assertEqual(self.heard_until("READY=1"), ["READY=1\nSTATUS="])
         self.heard_until("WATCHDOG=1")
         self.heard_until("WATCHDOG=1")
         self.sign.stop()

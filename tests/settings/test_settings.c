@@ -83,7 +83,8 @@ static void flags_override_the_file(void **state)
 		"{\"panel\": {\"cols\": 64, \"rows\": 16}, \"scan\": {\"backend\": \"bcm\"}}";
 	json_t *flags = json_pack("{si}", "rows", 32);
 	struct loaded loaded;
-	assert_true(load(&loaded, text, (struct settings_sources){NULL, flags, "sim"}));
+	assert_true(
+		load(&loaded, text, (struct settings_sources){.panel = flags, .backend = "sim"}));
 	assert_int_equal(loaded.settings.panel.width, 64);
 	assert_int_equal(loaded.settings.panel.height, 32);
 	assert_int_equal(loaded.settings.scan.backend, BACKEND_SIM);

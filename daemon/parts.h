@@ -1,0 +1,29 @@
+/* The parts of the daemon, wired together. Each can be closed and opened again on new settings. */
+#pragma once
+
+#include "edition.h"
+#include "loop.h"
+
+struct parts;
+
+struct parts_options {
+	const char *trace; /* a path, or NULL */
+	bool preview;      /* whatever the panel and standard output are */
+	bool no_preview;
+};
+
+/* The daemon cannot go on. */
+typedef void parts_failure(void *user, const struct error *error);
+
+/* Opens everything and lights the panel. `options` must outlive it. */
+struct parts *parts_open(struct event_base *base, struct edition *edition,
+			 const struct parts_options *options, parts_failure *failed, void *user,
+			 struct error *error);
+/* Darkens the panel, saves and frees. Fails as display_close() does. */
+bool parts_close(struct parts *parts, struct error *error);
+
+/*
+ * Reopens the parts whose settings differ, while the scan goes on showing the last frame. On
+ * failure they are back on their old settings. The panel and the state folder must be the same.
+ */
+bool parts_reload(struct parts *parts, struct edition *edition, struct error *error);

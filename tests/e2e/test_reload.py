@@ -1,0 +1,127 @@
+"""New settings on SIGHUP, and sockets handed over by systemd."""
+import json
+import os
+import pty
+import re
+import signal
+import socket
+import unittest
+
+from support import HUB75D, OK, PATIENCE_S, Sign, SignTest, render, wait_until
+
+OUTCOMES = r"reloaded the settings|keeping the old settings.*"
+
+
+def reload(sign, settings=None, text=None):
+    """Returns the log's line about the outcome."""
+    before = len(re.findall(OUTCOMES, sign.log()))
+    sign.config.write_text(text or json.dumps({**sign.settings, **(settings or {})}))
+    sign.process.send_signal(signal.SIGHUP)
+    outcome = wait_until(lambda: re.findall(OUTCOMES, sign.log())[before:], "the reload")[0]
+    sign.port = int(re.findall(r"listening on \S+:(\d+)", sign.log())[-1])
+    return outcome
+
+
+class ReloadTest(SignTest):
+    def test_what_has_not_changed_is_left_alone(self):
+        sign = self.start()
+        client = self.connect(sign)
+        self.assertEqual(client.ask({"text": "Live", "persist": False}), OK)
+        self.assertIn("reloaded", reload(sign, {"http": {"listen": "127.0.0.1:0"}}))
+        self.assertIn("http", client.ask({"cmd": "status"}))
+        self.assertShows(sign, "Live")
+
+    def test_new_text_settings_apply_with_one_frame_and_no_blank_between(self):
+        sign = self.start()
+        self.assertEqual(sign.ask("Gate 12"), OK)
+        sign.snapshot()
+        before = sign.status()
+        self.assertIn("reloaded", reload(sign, {"text": {"color": "red"}, "name": "renamed"}))
+        self.assertEqual(sign.snapshot(), render({"text": "Gate 12", "color": "red"}))
+        after = sign.status()
+        self.assertEqual(after["name"], "renamed")
+        self.assertGreaterEqual(after["scan"]["cycles"], before["scan"]["cycles"])
+        self.assertIn(after["pacing"]["frames"] - before["pacing"]["frames"], (1, 2))
+
+    def test_a_new_token_shuts_the_old_one_out(self):
+        token = self.scratch() / "token"
+        token.write_text("the first secret word\n")
+        sign = self.start({"access": {"token_file": str(token)}})
+        client = self.connect(sign)
+        self.assertEqual(client.ask({"cmd": "auth", "token": "the first secret word"}), OK)
+        token.write_text("the second secret word\n")
+        self.assertIn("reloaded", reload(sign))
+        self.assertIsNone(client.read())
+        self.assertRefused(sign.ask({"cmd": "auth", "token": "the first secret word"}), "denied")
+        self.assertEqual(sign.ask({"cmd": "auth", "token": "the second secret word"}), OK)
+
+    def test_wrong_settings_keep_the_old_ones(self):
+        sign = self.start()
+        self.assertEqual(sign.ask("Gate 12"), OK)
+        taken = self.enterContext(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+        cases = [
+            (None, '{"tcp": ', "line 1"),
+            ({"naem": "x"}, None, 'did you mean "name"'),
+            ({"text": {"font": "no-such-font"}}, None, "no-such-font"),
+            ({"panel": {"rows": 7}}, None, "panel.rows"),
+            ({"name": "new", "tcp": {"listen": f"127.0.0.1:{taken}"}}, None, "cannot listen"),
+            ({"name": "new", "http": {"listen": f"127.0.0.1:{taken}"}}, None, "cannot listen"),
+        ]
+        for settings, text, cause in cases:
+            with self.subTest(cause):
+                self.assertRegex(reload(sign, settings, text), f"keeping the old .*{cause}")
+                self.assertEqual(sign.status()["name"], "test")
+                self.assertShows(sign, "Gate 12")
+
+    def test_a_new_panel_waits_for_a_restart_and_the_rest_applies(self):
+        sign = self.start()
+        self.assertIn("reloaded", reload(sign, {"panel": {"cols": 128}, "name": "wider"}))
+        self.assertIn('the change to "panel" waits for a restart', sign.log())
+        self.assertEqual([sign.status()[key] for key in ("name", "width")], ["wider", 64])
+
+    def test_many_reloads_leak_no_descriptors(self):
+        sign = self.start({"http": {"listen": "127.0.0.1:0"}})
+        counts = []
+        for number in range(10):
+            listen = ["127.0.0.1:0"] * (1 + number % 2)
+            reload(sign, {"name": f"sign-{number}", "tcp": {"listen": listen}})
+            counts.append(len(os.listdir(f"/proc/{sign.process.pid}/fd")))
+        self.assertEqual(counts[:2], counts[-2:])
+
+    def test_in_a_terminal_a_hangup_stops_the_sign(self):
+        ends = pty.openpty()
+        for end in ends:
+            self.addCleanup(os.close, end)
+        sign = self.start(stdin=ends[1])
+        sign.stop(signal.SIGHUP)
+        self.assertIn("the panel is dark", sign.log())
+
+
+@unittest.skipUnless(b"sd_listen_fds" in HUB75D.read_bytes(), "built without libsystemd")
+class ActivationTest(SignTest):
+    def activate(self, listener):
+        sign = Sign(self.scratch())
+                script = 'exec env LISTEN_PID=$$ LISTEN_FDS=1 LISTEN_FDNAMES=tcp "$@" 3<&0 </dev/null'
+        sign.start(wrapper=["sh", "-c", script, "sh"], stdin=listener)
+        self.addCleanup(sign.stop)
+        return sign
+
+    def test_a_client_that_came_before_the_daemon_is_served(self):
+        listener = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        early = self.enterContext(socket.create_connection(listener.getsockname(), PATIENCE_S))
+        early.sendall(b'{"text": "Early"}')
+        sign = self.activate(listener)
+        self.assertEqual(json.loads(early.recv(100)), OK)
+        reload(sign, {"tcp": {"max_clients": 5}})
+        self.assertEqual(sign.port, listener.getsockname()[1])
+        self.assertShows(sign, "Early")
+
+    def test_a_socket_beyond_loopback_needs_access_too(self):
+        listener = self.enterContext(socket.socket())
+        listener.bind(("0.0.0.0", 0))
+        with self.assertRaisesRegex(AssertionError, "other machines can reach"):
+            self.activate(listener)
+
+
+if __name__ == "__main__":
+    unittest.main()
