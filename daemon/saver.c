@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -10,6 +9,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/thread.h"
 #include "sign/store.h"
 
 #define RETRY_NS (10 * NS_PER_S)
@@ -86,20 +86,6 @@ static void *run(void *user)
 	return NULL;
 }
 
-static bool start_thread(struct saver *saver, struct error *error)
-{
-	sigset_t all, before;
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	int failure = pthread_create(&saver->thread, NULL, run, saver);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	if (failure)
-		return error_set(error, ERROR_IO, "cannot start the saving thread: %s",
-				 strerror(failure));
-	pthread_setname_np(saver->thread, "saver");
-	return true;
-}
-
 static void release(struct saver *saver)
 {
 	pthread_cond_destroy(&saver->wake);
@@ -139,7 +125,7 @@ struct saver *saver_open(struct sign *sign, const char *state_dir, const struct 
 		sign_restore(sign, state, time);
 	json_decref(state);
 
-	if (!start_thread(saver, error)) {
+	if (!thread_start(&saver->thread, "saver", run, saver, error)) {
 		release(saver);
 		return NULL;
 	}

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "display/realtime.h"
+#include "base/thread.h"
 #include "sign/draft.h"
 
 /* A parsed command can take 50 MB. */

@@ -11,8 +11,8 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/thread.h"
 #include "base/util.h"
-#include "display/realtime.h"
 
 struct worker {
 	struct worker_job job;

@@ -1,6 +1,8 @@
 #include "display/crash.h"
 
-static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGSYS, SIGTRAP};
+#include "base/thread.h"
+
+static const int crash_signals[] = CRASH_SIGNALS;
 
 static struct backend *_Atomic watched;
 
@@ -19,10 +21,4 @@ void crash_watch(struct backend *backend)
 	const struct sigaction once = {.sa_handler = on_crash, .sa_flags = SA_RESETHAND};
 	for (size_t i = 0; watched && i < LENGTH(crash_signals); i++)
 		sigaction(crash_signals[i], &once, NULL);
-}
-
-void crash_unblock(sigset_t *blocked)
-{
-	for (size_t i = 0; i < LENGTH(crash_signals); i++)
-		sigdelset(blocked, crash_signals[i]);
 }

@@ -10,6 +10,7 @@
 #include "backend/linux_bus.h"
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/thread.h"
 #include "display/crash.h"
 #include "display/painter.h"
 #include "display/realtime.h"

@@ -1,6 +1,7 @@
 #include "display/painter.h"
 
 #include "base/clock.h"
+#include "base/thread.h"
 #include "display/realtime.h"
 
 /* What the thread carries from frame to frame. */

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -11,13 +10,11 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "display/crash.h"
 #include "host/system.h"
 
 /* Above the kernel's interrupt threads (50), and below its own watchdogs (99). */
 #define SCAN_PRIORITY 90
 #define THROTTLE_PATH "/proc/sys/kernel/sched_rt_runtime_us"
-#define STACK_BYTES ((size_t)1 << 20)
 
 static bool is_throttled(void)
 {
@@ -122,24 +119,4 @@ bool realtime_boost(int least)
 		.util_min = (uint32_t)least,
 	};
 	return syscall(SYS_sched_setattr, 0, &attributes, 0) == 0;
-}
-
-bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *user,
-		  struct error *error)
-{
-	sigset_t blocked, before;
-	sigfillset(&blocked);
-	crash_unblock(&blocked);
-	pthread_attr_t attributes;
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, STACK_BYTES);
-	pthread_sigmask(SIG_SETMASK, &blocked, &before);
-	int failure = pthread_create(thread, &attributes, run, user);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	pthread_attr_destroy(&attributes);
-	if (failure)
-		return error_set(error, ERROR_IO, "cannot start the %s thread: %s", name,
-				 strerror(failure));
-	pthread_setname_np(*thread, name);
-	return true;
 }

@@ -25,7 +25,3 @@ struct realtime_grant realtime_apply(pthread_t thread, const struct realtime_wis
 
 /* Sets the calling thread's least CPU clamp, out of 1024. Returns whether the kernel took it. */
 bool realtime_boost(int least);
-
-/* Starts a thread that leaves every signal but a crash's to the other threads. */
-bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *user,
-		  struct error *error);

@@ -4,17 +4,16 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/thread.h"
 #include "base/util.h"
 
 #define PIPE_BYTES 4096
-#define STACK_BYTES ((size_t)256 << 10)
 
 struct talker {
 	struct port *port;
@@ -46,19 +45,6 @@ static void *talk(void *user)
 	return NULL;
 }
 
-static int start_thread(struct talker *talker)
-{
-	pthread_attr_t attributes;
-	sigset_t all;
-	sigfillset(&all);
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, STACK_BYTES);
-	pthread_attr_setsigmask_np(&attributes, &all);
-	int cause = pthread_create(&talker->thread, &attributes, talk, talker);
-	pthread_attr_destroy(&attributes);
-	return cause;
-}
-
 static void release(struct talker *talker)
 {
 	const int fds[] = {talker->pipe[0], talker->pipe[1], talker->stop_fd};
@@ -74,12 +60,12 @@ struct talker *talker_start(struct port *port, struct error *error)
 	struct talker *talker = alloc_zeroed(1, sizeof(*talker));
 	*talker = (struct talker){port, {-1, -1}, .stop_fd = eventfd(0, EFD_CLOEXEC)};
 	bool piped = talker->stop_fd >= 0 && pipe2(talker->pipe, O_NONBLOCK | O_CLOEXEC) == 0;
-	int cause = piped ? start_thread(talker) : errno;
-	if (cause == 0) {
+	if (!piped) {
+		error_set(error, ERROR_IO, "cannot start to send: %s", strerror(errno));
+	} else if (thread_start(&talker->thread, "serial", talk, talker, error)) {
 		fcntl(talker->pipe[1], F_SETPIPE_SZ, PIPE_BYTES);
 		return talker;
 	}
-	error_set(error, ERROR_IO, "cannot start to send: %s", strerror(cause));
 	release(talker);
 	return NULL;
 }

@@ -52,9 +52,8 @@ static void begin(struct keeper *keeper)
 	keeper->text = mqtt_ledger_write(keeper->ledger);
 	keeper->due_ns = TIME_NEVER;
 	keeper->spared_until_ns = clock_now_ns() + SPARING_NS;
-	int cause = thread_start(&keeper->thread, write_out, keeper);
-	if (cause) {
-		keeper->saved = error_set(&keeper->error, ERROR_IO, "cannot start a thread");
+	if (!thread_start(&keeper->thread, "mqtt-ledger", write_out, keeper, &keeper->error)) {
+		keeper->saved = false;
 		conclude(keeper);
 	}
 }

@@ -214,7 +214,6 @@ static int64_t attempt(struct link *link)
 static void *run(void *user)
 {
 	struct link *link = user;
-	pthread_setname_np(pthread_self(), "mqtt");
 	uint64_t seed = mqtt_hash(clock_now_ns(), link->id, strlen(link->id));
 	struct pollfd stop = {link->stop_fd, POLLIN, 0};
 	for (int failures = 0; !stop.revents; failures++) {
@@ -238,7 +237,7 @@ static char **make_filters(const char *prefix, const char *name, const json_t *g
 	return filters;
 }
 
-static int start(struct link *link)
+static bool start(struct link *link, struct error *error)
 {
 	int *fds[] = {&link->news_fd, &link->work_fd, &link->stop_fd};
 	int cause = 0;
@@ -248,10 +247,9 @@ static int start(struct link *link)
 			cause = errno;
 	}
 	if (cause)
-		return cause;
-	cause = thread_start(&link->thread, run, link);
-	link->started = cause == 0;
-	return cause;
+		return error_set(error, ERROR_IO, "mqtt: cannot start: %s", strerror(cause));
+	link->started = thread_start(&link->thread, "mqtt", run, link, error);
+	return link->started;
 }
 
 struct link *link_open(const struct mqtt_settings *settings, const char *name, const json_t *groups,
@@ -270,10 +268,8 @@ struct link *link_open(const struct mqtt_settings *settings, const char *name, c
 	STAILQ_INIT(&link->incoming.list);
 	STAILQ_INIT(&link->outgoing.list);
 	mqtt_client_prepare();
-	int cause = start(link);
-	if (!cause)
+	if (start(link, error))
 		return link;
-	error_set(error, ERROR_IO, "cannot start the thread for MQTT: %s", strerror(cause));
 	link_close(link);
 	return NULL;
 }

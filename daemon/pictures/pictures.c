@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <malloc.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -14,6 +13,7 @@
 #include "../log.h"
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/thread.h"
 #include "base/util.h"
 #include "job.h"
 
@@ -99,24 +99,12 @@ static void answer(struct picture_job *job)
 static void *work(void *user)
 {
 	struct picture_job *job = user;
-	pthread_setname_np(pthread_self(), "pictures");
 	setpriority(PRIO_PROCESS, gettid(), NICENESS);
 	job->failed = !job->kind->work(job);
 	/* Decoding takes far more than its result, which malloc would keep. */
 	malloc_trim(0);
 	eventfd_write(job->pictures->news_fd, 1);
 	return NULL;
-}
-
-static bool start_thread(struct picture_job *job)
-{
-	sigset_t all, before;
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	int cause = pthread_create(&job->pictures->thread, NULL, work, job);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	return cause == 0 ||
-	       error_set(&job->error, ERROR_BUSY, "cannot start a thread: %s", strerror(cause));
 }
 
 /* Gives up the files whose next part is overdue. Returns when the next one will be. */
@@ -140,7 +128,8 @@ static void on_turn(void *user)
 		answer(job);
 	if (pictures->working || !(job = take_first(&pictures->waiting)))
 		return;
-	if (job->kind->begin(job) && start_thread(job))
+	if (job->kind->begin(job) &&
+	    thread_start(&pictures->thread, "pictures", work, job, &job->error))
 		pictures->working = job;
 	else
 		job_submit(job, false);

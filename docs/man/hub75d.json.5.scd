@@ -34,7 +34,18 @@ and the fix of a mistake.
 	A list of parts of the panel that each show a whole page, with *name* and
 	*box*.
 
+*mqtt*
+	The *broker*, and the sign's topics and credentials there.
+
+*streams*
+	Live video: Flaschen-Taschen, DDP, E1.31, Art-Net and TCP.
+
+*care*, *buttons*, *power_fail*
+	The current limit, automatic brightness and pixel shifting; GPIO inputs and
+	remote controls.
+
 *pictures*
+
 	*quota_mib* (256) on disk and *memory_mib* (64), for stored pictures.
 
 *scan*

@@ -4,13 +4,14 @@
 #include <pthread.h>
 #include <signal.h>
 
-/* As pthread_create(), for a thread that takes no signals. */
-static inline int thread_start(pthread_t *thread, void *(*run)(void *user), void *user)
-{
-	sigset_t all, before;
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	int cause = pthread_create(thread, NULL, run, user);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	return cause;
-}
+#include "base/error.h"
+
+/* What a thread brings on itself. Blocked, these would end the process without their handler. */
+#define CRASH_SIGNALS \
+	{ \
+		SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGSYS, SIGTRAP \
+	}
+
+/* Starts a thread that leaves all other signals to the main one. `name` has at most 15 bytes. */
+bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *user), void *user,
+		  struct error *error);

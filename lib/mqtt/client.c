@@ -287,10 +287,9 @@ static bool reach(struct mqtt_client *client, int64_t deadline_ns, int cancel_fd
 {
 	pthread_t thread;
 	atomic_store(&client->holders, 2);
-	int cause = thread_start(&thread, dial, client);
-	if (cause) {
+	if (!thread_start(&thread, "mqtt-dial", dial, client, error)) {
 		atomic_store(&client->holders, 1);
-		return fail(client, MOSQ_ERR_ERRNO, cause, error);
+		return false;
 	}
 	while (!atomic_load(&client->dialed)) {
 		if (!linger(client->dialed_fd, 1000, deadline_ns, cancel_fd, error)) {
