@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "inputs/inputs.h"
 #include "render/message.h"
 #include "serial.h"
 #include "web/web.h"
@@ -30,7 +29,7 @@ struct edition *edition_load(const struct settings_sources *sources, const struc
 	}
 	edition->users = 1;
 	if (settings_read_token(settings, error) && serial_check_ports(settings, error) &&
-	    check_text(settings, error) && inputs_check(settings, error) &&
+	    check_text(settings, error) &&
 	    (web_check(settings, error) || settings_locate(settings, error)))
 		return edition;
 	edition_unref(edition);

@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "display/display.h"
+#include "inputs/inputs.h"
 #include "log.h"
 #include "panel/flags.h"
 #include "server.h"
@@ -87,10 +88,13 @@ static bool check(const struct settings_sources *sources, struct error *error)
 			log_line(LOG_NOTICE, "%s is not there now; the daemon would wait for it",
 				 port->device);
 	}
-	printf("The settings are good: a sign of %dx%d pixels.\n", settings->panel.width,
-	       settings->panel.height);
+	/* A running sign only warns of a button that would fail. */
+	bool ok = inputs_check(settings, error);
+	if (ok)
+		printf("The settings are good: a sign of %dx%d pixels.\n", settings->panel.width,
+		       settings->panel.height);
 	edition_unref(edition);
-	return true;
+	return ok;
 }
 
 /* Opening the backend turns the light off, and closing it latches black. */

@@ -20,11 +20,12 @@
 
 /*
  * In the order of opening. The listener is first, so that a second daemon fails before it touches
- * the pins or the saved state. Root is given up with the display.
+ * the pins or the saved state. Root is given up with the display. Stored pages may name the feeds.
  */
 enum part {
 	LISTENER,
 	DISPLAY,
+	FEEDS,
 	ENGINE,
 	CARE,
 	INPUTS,
@@ -241,17 +242,26 @@ static void close_mqtt(struct parts *parts)
 	parts->mqtt = NULL;
 }
 
-static bool open_channels(struct parts *parts, const struct settings *settings, struct error *error)
+static bool open_feeds(struct parts *parts, const struct settings *settings, struct error *error)
 {
 	parts->channels = channels_open(parts->base, settings, parts->feeds, error);
-	if (parts->channels)
-		channels_start(parts->channels, parts->engine);
 	return parts->channels || settings_locate(settings, error);
 }
 
+static bool start_channels(struct parts *parts, const struct settings *settings,
+			   struct error *error)
+{
+	(void)settings;
+	(void)error;
+	channels_start(parts->channels, parts->engine);
+	return true;
+}
+
+/* For both of the above: once started, they must close before the engine does. */
 static void close_channels(struct parts *parts)
 {
-	channels_close(parts->channels);
+	if (parts->channels)
+		channels_close(parts->channels);
 	parts->channels = NULL;
 }
 
@@ -298,6 +308,7 @@ static const struct kind {
 } kinds[PARTS] = {
 	[LISTENER] = {open_listener, close_listener, {"tcp", "access"}},
 	[DISPLAY] = {open_display},
+	[FEEDS] = {open_feeds, close_channels, {"streams", "access"}, 1 << CHANNELS},
 	[ENGINE] = {open_engine,
 		    close_engine,
 		    {"name", "clock", "text", "wall", "faces", "pictures"}},
@@ -305,7 +316,7 @@ static const struct kind {
 	[INPUTS] = {open_inputs, close_inputs, {"buttons", "power_fail"}, 1 << CARE},
 	[LINES] = {open_lines, close_lines, {"serial", "groups"}, 1 << LISTENER | 1 << ENGINE},
 	[MQTT] = {open_mqtt, close_mqtt, .reads_files = true},
-	[CHANNELS] = {open_channels, close_channels, {"streams", "access"}, 1 << ENGINE},
+	[CHANNELS] = {start_channels, close_channels, .needs = 1 << FEEDS | 1 << ENGINE},
 	[WEB] = {open_web, close_web, .reads_files = true},
 	[PREVIEW] = {open_preview, close_preview, .needs = 1 << ENGINE},
 };
@@ -390,14 +401,17 @@ bool parts_close(struct parts *parts, struct error *error)
 
 static unsigned find_changed(const struct parts *parts, const struct edition *edition)
 {
-	unsigned changed = 0;
-	for (int part = 0; part < PARTS; part++) {
-		const struct kind *kind = &kinds[part];
-		bool differs = kind->reads_files || changed & kind->needs;
-		for (const char *const *key = kind->keys; *key && !differs; key++)
-			differs = editions_differ(parts->editions[part], edition, *key);
-		changed |= (unsigned)differs << part;
-	}
+	unsigned changed = 0, before;
+	do {
+		before = changed;
+		for (int part = 0; part < PARTS; part++) {
+			const struct kind *kind = &kinds[part];
+			bool differs = kind->reads_files || changed & kind->needs;
+			for (const char *const *key = kind->keys; *key && !differs; key++)
+				differs = editions_differ(parts->editions[part], edition, *key);
+			changed |= (unsigned)differs << part;
+		}
+	} while (changed != before);
 	return changed;
 }
 

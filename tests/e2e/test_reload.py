@@ -79,6 +79,16 @@ class ReloadTest(SignTest):
         self.assertIn('the change to "panel" waits for a restart', sign.log())
         self.assertEqual([sign.status()[key] for key in ("name", "width")], ["wider", 64])
 
+    def test_streams_care_and_buttons_come_and_go(self):
+        sign = self.start()
+        self.assertEqual(sign.ask("Gate 12"), OK)
+        more = {"streams": {"ddp": {"listen": "127.0.0.1:0"}}, "care": {},
+                "buttons": [{"key": "KEY_ENTER", "device": "/nonexistent", "press": "Hello"}]}
+        for settings in more, {**more, "name": "other"}, {}:
+            self.assertIn("reloaded", reload(sign, settings))
+            self.assertEqual("ddp" in sign.status()["streams"], bool(settings))
+            self.assertShows(sign, "Gate 12")
+
     def test_many_reloads_leak_no_descriptors(self):
         sign = self.start({"http": {"listen": "127.0.0.1:0"}})
         counts = []
@@ -101,7 +111,7 @@ class ReloadTest(SignTest):
 class ActivationTest(SignTest):
     def activate(self, listener):
         sign = Sign(self.scratch())
-                script = 'exec env LISTEN_PID=$$ LISTEN_FDS=1 LISTEN_FDNAMES=tcp "$@" 3<&0 </dev/null'
+        script = 'exec env LISTEN_PID=$$ LISTEN_FDS=1 LISTEN_FDNAMES=tcp "$@" 3<&0 </dev/null'
         sign.start(wrapper=["sh", "-c", script, "sh"], stdin=listener)
         self.addCleanup(sign.stop)
         return sign

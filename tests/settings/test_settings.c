@@ -72,7 +72,7 @@ static void ports_get_their_defaults(void **state)
 	assert_int_equal(settings->serial[1].pause_ms, 800);
 	assert_int_equal(settings->tcp.listen_count, 2);
 	assert_null(settings->tcp.encoding);
-	assert_contains(loaded.notes, "\"streams\" is ignored");
+	assert_int_equal(settings->streams.count, 0);
 	settings_finish(&loaded.settings);
 }
 
