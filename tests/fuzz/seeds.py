@@ -1,0 +1,158 @@
+#!/usr/bin/env python3
+"""Writes the seeds of each fuzz target into FOLDER/TARGET, from the examples in the tree."""
+import ast
+import base64
+import contextlib
+import json
+import re
+import struct
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SEPARATOR = b"\n--\n"
+MAX_BYTES = 2048
+PPM = b"P6\n2 1\n255\n\xff\0\0\0\0\xff"
+EXIF = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0"
+TEXTS = ["Gate 12\r\nis closing\fBye", "\x1b[1;5;31mRed\x1b[0m \x1b[38;2;1;2;3;48;5;200mRGB\x1b[m",
+         "\x1b]0;title\x07\x1b[2J\x1b[38:2::1:2:3ma\tb", "Chuyến bay đã hạ cánh", "שלום (12) مرحبا",
+         "東京 नमस्ते สวัสดี 👩‍👧"]
+
+sys.path.insert(0, str(ROOT / "tests/e2e"))
+
+
+def files(*patterns):
+    return [path for pattern in patterns for path in sorted(ROOT.glob(pattern))]
+
+
+def c_strings(*patterns):
+    """The string constants of C files, with something in place of each printf conversion."""
+    literal = r'"(?:[^"\\\n]|\\.)*"'
+    for path in files(*patterns):
+        source = re.sub(r"^#include.*|'\\?\"'", "", path.read_text("utf-8"), flags=re.MULTILINE)
+        for run in re.findall(rf"(?:{literal}\s*)+", source):
+            text = b"".join(part[1:-1].encode().decode("unicode_escape").encode("latin-1", "ignore")
+                            for part in re.findall(literal, run))
+            yield re.sub(rb"(?<=[:,\[])%(d|g|zu)", b"2", text)
+
+
+def objects(*patterns):
+    """The JSON objects that stand in C tests, Python tests, manual pages and JSON files."""
+    for path in files(*patterns):
+        if path.suffix == ".py":
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if isinstance(node, ast.Dict):
+                    with contextlib.suppress(ValueError, TypeError):
+                        yield json.loads(json.dumps(ast.literal_eval(node)))
+            continue
+        texts = [path.read_text("utf-8")]
+        if path.suffix == ".c":
+            texts = [text.decode(errors="ignore").replace("'", '"')
+                     for text in c_strings(str(path.relative_to(ROOT)))]
+        for text in texts:
+            for start in re.finditer(r"^\{", text, re.MULTILINE):
+                with contextlib.suppress(ValueError, RecursionError):
+                    yield json.JSONDecoder(strict=False).raw_decode(text, start.start())[0]
+
+
+def spell(value):
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+def join(*parts):
+    return SEPARATOR.join(bytes([part]) if isinstance(part, int) else
+                          part.encode() if isinstance(part, str) else part for part in parts)
+
+
+def vlb_frame(kind, body):
+    return (bytes([1, kind]) + body).ljust(100, b"\0")
+
+
+def stream_seeds():
+    import senders
+    picture, small = senders.noise(1, 16, 12), senders.noise(2, 3, 2)
+    art_net = b"Art-Net\0\0%c\0\x0e\0\0"
+    return {
+        "flaschen_taschen": [join(1, *senders.flaschen_taschen(small, layer=3, rows=1)),
+                             join(0, PPM + b"\n1\n2\n3\n", senders.commented(small, "AT: 1.5"))],
+        "ddp": [join(0, *senders.ddp(small), *senders.ddp(picture, 1)),
+                join(0, struct.pack(">BBBBIH", 0x42, 0, 0, 251, 0, 0),
+                     struct.pack(">BBBBIHI", 0x51, 1, 0x1b, 1, 4, 4, 9) + b"rgbw")],
+        "e131": [join(0, *senders.e131(picture)),
+                 join(1, *senders.e131(small, 1, synced_by=7), senders.e131_sync(1, 7),
+                      *senders.e131(small, 2, options=0x40))],
+        "artnet": [join(0, *senders.artnet(picture)),
+                   join(1, art_net % 0x20, art_net % 0x52, *senders.artnet(small), art_net % 0x52)],
+        "stream_tcp": [join(0, PPM, senders.commented(small, "FT: 1 2 3")), join(2, picture.rgb),
+                       join(1, senders.commented(small, "TOKEN: secret\n#AT: 1767610800.5"))],
+    }
+
+
+def all_seeds():
+    pages = [*objects("conf/pages/*.json", "docs/commands.md", "docs/pages.md", "docs/pictures.md")]
+    commands = [*pages, *objects("tests/sign/test_*.c", "tests/page/test_*.c",
+                                 "tests/render/test_*.c")]
+    settings = [*objects("conf/*.json", "docs/*.md", "tests/settings/*.c", "tests/care/test_*.c",
+                         "tests/input/test_*.c", "tests/wall/*.c"),
+                *({"panel": keys} for keys in objects("tests/panel/test_panel.c")),
+                *({"streams": keys} for keys in objects("tests/stream/test_settings.c"))]
+    texts = [text.encode(encoding) for text in TEXTS for encoding in ("utf-8", "utf-16")]
+    stored = [path.read_bytes() for path in files("tests/*/*version-1.*")]
+    messages = [*texts, *map(spell, pages[:12]), PPM, b"\xff\xfd\x03\xff\xfa\x18\0x\xff\xf0Hi\r\0",
+                b"GET / HTTP/1.1\r\n", *c_strings("tests/protocol/test_framer.c")]
+    layouts = [*c_strings("tests/panel/test_layout.c", "tests/panel/test_formula.c")]
+    leaves = {"": "Hi", "/command/a": spell(pages[0]), "/message/a": '{"text":"Hi","ttl":60}',
+              "/text": "", "/notify": PPM, "/brightness": "40", "/power": "on", "/var/a": "7"}
+    return {
+        "framer": [join(i % 2, message, '{"text":"next"}') for i, message in enumerate(messages)],
+        "station": [*(join(variant, spell({"seq": 7, "to": to, "text": "Hi"}), "plain\n")
+                      for variant in (0, 1, 0x21, 0x41) for to in (3, 4, "all", [3, "gates"])),
+                    *(join(0, text) for text in c_strings("tests/protocol/test_station.c"))],
+        "vlb": [join(0, vlb_frame(0x7f, b"\0\0\0\0\1\x23\4\x21\x0cH\x8ci\x8ci\x04\0\x04\xb5")
+                     + vlb_frame(0x7e, b"\0\0\0\0\2\xff\1\x98\x08a") + vlb_frame(0x7d, b"")),
+                join(0, vlb_frame(0x5f, bytes([1, 2, 3, 4, 5, 6, 26]))),
+                *(join(0, spell(page)) for page in objects("tests/vlb/*.c"))],
+        "text": [*(join(i % 8, text) for i, text in enumerate(texts * 3)),
+                 *(join(0, text) for text in [*texts, *c_strings("tests/text/test_ansi.c")])],
+        "pictures": [PPM, b"P6 #c\n1 1 65535\n123456", base64.b64encode(PPM), EXIF,
+                     b"Exif\0\0" + EXIF,
+                     *(path.read_bytes() for path in files("tests/picture/samples/*"))],
+        "commands": [*map(spell, commands), PPM],
+        "stored": [*stored, *(text.partition(b"\n")[0] for text in stored),
+                   *(text.partition(b"\n")[2][:-2] for text in stored),
+                   spell({"topics": {"hub75d/all/in": 5}, "subjects": {"message/main": 9}}),
+                   spell({"clock": {"offset_ms": 5000, "boot_id": "first"}}),
+                   *map(spell, objects("tests/sign/test_store.c"))],
+        "settings": [spell(keys) for keys in settings if "text" not in keys or
+                     isinstance(keys["text"], dict)],
+        "flags": [join("-c", "a", "--priority=3", "--ttl", "1.5", "-j", "-s", "x", "--format=ppm"),
+                  *(join(*text.split()) for text in c_strings("tests/panel/test_flags.c")
+                    if text.startswith(b"--"))],
+        "profiles": [path.read_bytes() for path in files("conf/profiles/*/*.cfg")],
+        "mappers": [join(i % 8, text.replace(b"'", b'"')) for i, text in enumerate(layouts)],
+        "fleet": [spell(fleet) for fleet in objects("docs/*.md", "tests/e2e/test_fleet.py")
+                  if "signs" in fleet],
+        "mqtt": [join(f"hub75d/{scope}/in{leaf}", payload, "1767610800.5")
+                 for scope in ("all", "group/gates", "sign/lobby")
+                 for leaf, payload in leaves.items()],
+        "http": [join("/api/messages/a%20b", "ttl=5&persist=false&text=a+%C3%A9", host,
+                      f"http://{host}", "same-origin", header)
+                 for host in ("lobby.local:8080", "[::1]:80", "127.0.0.1", "sign.example.org")
+                 for header in ("Bearer secret", 'text/plain; charset="cp1252"')],
+        "addresses": [text for text in c_strings("tests/mqtt/test_place.c",
+                                                 "tests/protocol/test_access.c")
+                      if b" " not in text],
+        **stream_seeds(),
+    }
+
+
+def write_seeds(folder):
+    for target, seeds in all_seeds().items():
+        (folder / target).mkdir(parents=True, exist_ok=True)
+        for number, seed in enumerate(dict.fromkeys(seeds)):
+            if len(seed) <= MAX_BYTES:
+                (folder / target / f"{number:04}").write_bytes(seed)
+
+
+if __name__ == "__main__":
+    write_seeds(Path(sys.argv[1]))

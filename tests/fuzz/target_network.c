@@ -1,0 +1,110 @@
+/* MQTT, HTTP and the spellings of addresses. Nothing here opens a socket. */
+#include "base/clock.h"
+#include "fuzz.h"
+#include "mqtt/inlet.h"
+#include "mqtt/place.h"
+#include "mqtt/replay.h"
+#include "protocol/access.h"
+#include "protocol/sniff.h"
+#include "web/headers.h"
+#include "web/target.h"
+
+static void review(json_t *command, const struct mqtt_message *message, uint64_t random)
+{
+	struct mqtt_ledger ledger;
+	mqtt_ledger_init(&ledger, NULL);
+	struct mqtt_absence absence = {random & 1, random & 2 ? TIME_NEVER : 90 * NS_PER_S};
+	mqtt_replay_review(&ledger, message, &absence, command);
+	mqtt_ledger_note_change(&ledger, command, 1767610800000);
+	mqtt_ledger_note_feed(&ledger, command, message->topic);
+	mqtt_ledger_note_message(&ledger, message->topic, mqtt_fingerprint(message), true);
+	mqtt_ledger_overrule_feeds(&ledger, command);
+	mqtt_replay_review(&ledger, message, &absence, command);
+	char *stored = mqtt_ledger_write(&ledger);
+	require(stored && is_utf8(stored, strlen(stored)));
+	free(stored);
+	mqtt_ledger_finish(&ledger);
+	free(mqtt_inlet_for_retaining(command));
+}
+
+/* The topic, the payload, and the time of sending. */
+void fuzz_mqtt(const struct input *input)
+{
+	const struct part *parts = input->parts;
+	const char *topic = parts[0].text;
+	/* libmosquitto lets no other topic through. */
+	if (input->count < 2 || !is_utf8(topic, strlen(topic)))
+		return;
+	mqtt_topic_takes_replies(MQTT_DEFAULT_PREFIX, topic);
+	struct mqtt_topic_parts split;
+	if (!mqtt_topic_split(MQTT_DEFAULT_PREFIX, topic, &split))
+		return;
+	struct mqtt_message message = {
+		.topic = topic,
+		.payload = parts[1].text,
+		.size = parts[1].size,
+		.retain = input->hash & 4,
+		.sent_ms = parts[2].text ? mqtt_message_read_sent_ms(parts[2].text) : 0,
+		.expiry_s =
+			input->hash & 8 ? (uint32_t)(input->hash >> 32) >> (input->hash % 32) : 0,
+	};
+	json_t *command;
+	struct error error = {0};
+	if (outcome(mqtt_inlet_read(split.leaf, &message, 30, &command, &error), &error) && command)
+		review(command, &message, input->hash);
+	json_decref(command);
+}
+
+/* The path, the query, Host, Origin, Sec-Fetch-Site, and Authorization or Content-Type. */
+void fuzz_http(const struct input *input)
+{
+	static const char *const patterns[] = {"/api/status", "/api/messages/{id}",
+					       "/api/vars/{name}"};
+	const struct part *parts = input->parts;
+	struct error error = {0};
+	sniff_http(parts->bytes, parts->size);
+	for (size_t i = 0; i < LENGTH(patterns); i++) {
+		if (!target_matches(patterns[i], parts[0].text))
+			continue;
+		json_t *keys = target_keys(patterns[i], parts[0].text, parts[1].text, &error);
+		if (outcome(keys, &error))
+			require(json_dumpb(keys, NULL, 0, 0) > 0);
+		json_decref(keys);
+	}
+	const char *host = parts[2].text, *origin = parts[3].text;
+	json_t *hosts = json_pack("[s]", "sign.example.org");
+	if (outcome(headers_check_host(host, "lobby", hosts, &error), &error))
+		outcome(headers_check_origin(origin, parts[4].text, host, input->hash & 1, &error),
+			&error);
+	json_decref(hosts);
+	headers_bearer(parts[5].text);
+	struct charset charset = headers_charset(parts[5].text);
+	require(memchr(charset.name, '\0', sizeof(charset.name)));
+}
+
+/* The first part is tried as each kind of address, and as a token's file. */
+void fuzz_addresses(const struct input *input)
+{
+	const char *text = input->parts->text;
+	struct error error = {0};
+	struct access access = {0};
+	if (outcome(access_allow(&access, text, &error), &error))
+		require(access.allow->prefix_bits >= 0 && access.allow->prefix_bits <= 128);
+	serve_file(input->parts->bytes, input->parts->size);
+	if (outcome(access_read_token(&access, "token", &error), &error))
+		require(access_token_matches(&access, access.token));
+
+	struct host_port parts;
+	struct endpoint endpoint;
+	if (outcome(host_port_parse(&parts, text, 7575, &error), &error) &&
+	    outcome(endpoint_init(&endpoint, parts.host, parts.port, &error), &error))
+		require(endpoint_port(&endpoint) == parts.port);
+
+	struct mqtt_broker broker = {0};
+	outcome(mqtt_broker_locate(&broker, text, &error), &error);
+	struct mqtt_place place;
+	if (outcome(mqtt_place_parse(&place, text, &error), &error))
+		mqtt_place_finish(&place);
+	outcome(mqtt_check_prefix(text, &error), &error);
+	free(mqtt_make_name(text));
+}
