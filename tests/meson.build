@@ -17,3 +17,4 @@ foreach name, unit : unit_tests
 endforeach
 
 subdir('e2e')
+subdir('fuzz')

@@ -269,6 +269,7 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 	    read_panel(settings, sections.panel, sources->panel, notes, error) &&
 	    read_after_panel(settings, &sections, error))
 		return true;
+	json_decref(settings->panel_keys);
 	json_decref(settings->root);
 	free(settings->source);
 	return false;

@@ -126,6 +126,7 @@ static void errors_name_file_line_key_and_fix(void **state)
 		 "remove one"},
 		{"{\"access\": {\"allow\": [\n\"::1\",\n\"10.0.0.0/40\"]}}",
 		 "line 3: access.allow[1]", "0 to 32"},
+		{"{\"panel\": {},\n\"faces\": [5]}", "line 2: faces", "expected an object"},
 	};
 	for (size_t i = 0; i < LENGTH(cases); i++) {
 		struct loaded loaded;
