@@ -7,28 +7,14 @@ lib_deps += declare_dependency(
   compile_args: '-DHAVE_SYSTEMD=@0@'.format(systemd_dep.found().to_int()),
 )
 
-# A folder includes only from those above it.
-subdir('base')
-subdir('image')
-subdir('picture')
-subdir('panel')
-subdir('host')
-subdir('scan')
-subdir('backend')
-subdir('sim')
-subdir('text')
-subdir('page')
-subdir('render')
-subdir('wall')
-subdir('sign')
-subdir('protocol')
-subdir('vlb')
-subdir('mqtt')
-subdir('care')
-subdir('input')
-subdir('stream')
-subdir('web')
-subdir('settings')
+# A folder includes only from those before it.
+lib_folders = [
+  'base', 'image', 'picture', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page', 'render',
+  'wall', 'sign', 'protocol', 'vlb', 'mqtt', 'care', 'input', 'stream', 'web', 'settings',
+]
+foreach folder : lib_folders
+  subdir(folder)
+endforeach
 
 hub75_dep = declare_dependency(
   link_with: static_library('hub75', lib_sources, c_args: strict_args, dependencies: lib_deps),

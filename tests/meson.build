@@ -2,8 +2,7 @@ test_deps = [hub75_dep, dependency('cmocka'), declare_dependency(include_directo
 
 # Each folder adds entries of 'folder/name': {'sources': files, 'threaded': bool (optional)}.
 unit_tests = {}
-foreach folder : ['base', 'image', 'picture', 'panel', 'host', 'scan', 'backend', 'sim', 'text', 'page',
-                  'render', 'wall', 'sign', 'protocol', 'vlb', 'mqtt', 'care', 'input', 'stream', 'web', 'settings']
+foreach folder : lib_folders
   subdir(folder)
 endforeach
 

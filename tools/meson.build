@@ -7,11 +7,5 @@ hub75ctl = executable('hub75ctl', ctl_sources,
 )
 
 if get_option('tests')
-  subdir('bench/scan')
-  subdir('bench/page')
-  subdir('bench/daemon')
-  subdir('bench/mqtt')
-  subdir('bench/wall')
-  subdir('bench/web')
-  subdir('bench/streams')
+  subdir('bench')
 endif

@@ -159,6 +159,10 @@ class Sign:
         self.process.wait()
         self.process = None
 
+    @property
+    def pid(self):
+        return self.process.pid
+
     def log(self):
         return (self.folder / "log").read_bytes().decode()
 

@@ -92,9 +92,11 @@ stage_shell() {
 	sources | xargs -0 grep -lZE '^#(!.*[/ ](ba)?sh$| shellcheck shell=)' | xargs -0 shellcheck -x
 }
 
+# Benchmarks call the support code of the tests, which has no types.
 stage_python() {
 	sources -name '*.py' | xargs -0 flake8 --max-line-length=100 &&
-		sources -name '*.py' ! -path 'tests/*' | xargs -0 mypy --strict --cache-dir=.cache/mypy
+		sources -name '*.py' ! -path 'tests/*' | MYPYPATH=tests/e2e xargs -0 mypy --strict \
+			--follow-imports=silent --allow-untyped-calls --cache-dir=.cache/mypy
 }
 
 # Each folder of JavaScript has its own settings for both tools.

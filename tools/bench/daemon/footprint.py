@@ -25,7 +25,7 @@ class Work(NamedTuple):
 
 def work_of_threads(sign: Sign) -> dict[str, Work]:
     threads = {}
-    for task in pathlib.Path(f"/proc/{sign.process.pid}/task").iterdir():
+    for task in pathlib.Path(f"/proc/{sign.pid}/task").iterdir():
         cpu_ns, _, wakeups = map(int, (task / "schedstat").read_text().split())
         threads[task.name] = Work((task / "comm").read_text().strip(), cpu_ns, wakeups)
     return threads
@@ -49,7 +49,7 @@ def is_small(sign: Sign, situation: str) -> bool:
     sign.snapshot()
     resident_mib = sign.resident_bytes() / MIB
     print(f"{resident_mib:5.1f} MiB resident {situation} (goal: under {RESIDENT_GOAL_MIB})")
-    return resident_mib < RESIDENT_GOAL_MIB
+    return bool(resident_mib < RESIDENT_GOAL_MIB)
 
 
 def measure(sign: Sign) -> list[bool]:

@@ -18,7 +18,7 @@ def page_count(sign: Sign) -> int:
     return sum(len(message["command"].get("pages", [None])) for message in listed)
 
 
-def measure(name: str, protocol: str, whom: str, commands: list[dict]) -> bool:
+def measure(name: str, protocol: str, whom: str, commands: list[dict[str, object]]) -> bool:
     with tempfile.TemporaryDirectory() as folder, Bus(baud=BAUD) as bus:
         paths = [pathlib.Path(folder, f"{number}.json") for number in range(len(commands))]
         for path, command in zip(paths, commands):
@@ -39,7 +39,7 @@ def measure(name: str, protocol: str, whom: str, commands: list[dict]) -> bool:
         needed_s = bus.byte_count() * BITS_PER_BYTE / BAUD
         print(f"{name}: {bus.byte_count()} bytes need {needed_s:.2f} s; took {taken_s:.2f} s, "
               f"{taken_s / needed_s:.3f} times that", flush=True)
-    return taken_s <= TARGET * needed_s
+    return bool(taken_s <= TARGET * needed_s)
 
 
 def main() -> int:

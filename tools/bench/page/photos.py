@@ -54,7 +54,7 @@ def measure(name: str, data: bytes, folder: str) -> None:
     sign = Sign(folder, {"panel": PANEL}).start()
     try:
         sign.ask({"cmd": "clear"})
-        before_s, slowest_s = cpu_s(sign.process.pid), 0.0
+        before_s, slowest_s = cpu_s(sign.pid), 0.0
         with sign.connect() as sender, sign.connect() as other:
             sender.write(data)
             sender.socket.shutdown(socket.SHUT_WR)
@@ -65,8 +65,8 @@ def measure(name: str, data: bytes, folder: str) -> None:
             reply = sender.read()
         if not reply["ok"]:
             raise SystemExit(f"{name}: {reply['error']}")
-        print(f"{name}: {len(data) / 2**20:.1f} MiB, {cpu_s(sign.process.pid) - before_s:.2f} s of "
-              f"CPU, peak {peak_mib(sign.process.pid):.0f} MiB, then "
+        print(f"{name}: {len(data) / 2**20:.1f} MiB, {cpu_s(sign.pid) - before_s:.2f} s of "
+              f"CPU, peak {peak_mib(sign.pid):.0f} MiB, then "
               f"{sign.resident_bytes() / 2**20:.0f} MiB; others waited {slowest_s * 1000:.0f} ms")
     finally:
         sign.stop()

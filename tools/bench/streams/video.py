@@ -11,6 +11,7 @@ import socket
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from collections.abc import Iterator
 
 from senders import LOOPBACK, PACKETS, connect, noise, send, stream_status
@@ -53,7 +54,7 @@ def start_sending(sender: socket.socket, protocol: str, count: int,
 
 
 def cpu_s(sign: Sign) -> float:
-    fields = pathlib.Path(f"/proc/{sign.process.pid}/stat").read_text().rpartition(")")[2].split()
+    fields = pathlib.Path(f"/proc/{sign.pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 

@@ -19,7 +19,8 @@ SNAPSHOT = b'{"cmd":"snapshot"}\n'
 def start(stack: contextlib.ExitStack, settings: dict[str, object]) -> Sign:
     sign = Sign(stack.enter_context(tempfile.TemporaryDirectory()), settings)
     stack.callback(sign.stop)
-    return sign.start()
+    sign.start()
+    return sign
 
 
 def look(client: Client) -> bytes:

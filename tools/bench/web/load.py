@@ -35,7 +35,7 @@ def report_frames(client: Client, before: list[int], situation: str) -> None:
 
 
 def loop_cpu_s(sign: Sign) -> float:
-    return int(pathlib.Path(f"/proc/{sign.process.pid}/schedstat").read_text().split()[0]) / 1e9
+    return int(pathlib.Path(f"/proc/{sign.pid}/schedstat").read_text().split()[0]) / 1e9
 
 
 def measure(sign: Sign, client: Client) -> bool:
