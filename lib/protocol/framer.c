@@ -105,7 +105,7 @@ static void filter_telnet(struct framer *framer)
 /* Stops short of what may be a telnet command, as a picture that starts before it is not telnet. */
 static void pass_plain_bytes(struct framer *framer)
 {
-	if (framer->telnet.state != 0 || framer->size == framer->clean)
+	if (framer->telnet.spoken || framer->telnet.state != 0 || framer->size == framer->clean)
 		return;
 	const uint8_t *found =
 		memchr(framer->bytes + framer->clean, 0xff, framer->size - framer->clean);

@@ -209,6 +209,8 @@ static void telnet_is_not_shown(void **state)
 		{BYTES("\xff\xfb\x20\xff\xfe\x01Hi\r\0there\r\n"), "<Hi\nthere\n>"},
 		{BYTES("\xff\xfb\x18\xff\xfa\x18\0xterm\xff\xff\xff\xf0{\"a\":1}"), "{\"a\":1}"},
 		{BYTES("Hi" PAUSE "\xff\xf4\xff\xfd\x06" PAUSE "\xff\xf1"), "<Hi>"},
+		{BYTES("\xff\xfd\x03" PAUSE "{\r\0\"a\":1}\r\0"), "{\"a\":1}"},
+		{BYTES("\xff\xfd\x03" PAUSE "\r\0\r\0Hi"), "<\n\nHi>"},
 		{BYTES("Hi\xff there"), "!bad_text"},
 	};
 	check(&tcp, examples, LENGTH(examples));
