@@ -61,7 +61,7 @@ void framer_close(struct framer *framer)
 static void end_burst(struct framer *framer)
 {
 	framer->at = framer->clean = framer->size;
-	framer->forbearing = false;
+	framer->forbearing = framer->filtered = false;
 	framer->telnet.state = 0;
 	enter(framer, STATE_IDLE, AFTER_NOTHING);
 }
@@ -95,10 +95,14 @@ static void begin_burst(struct framer *framer)
 static void filter_telnet(struct framer *framer)
 {
 	if (framer->options.connection && framer->units == UNITS_BYTES &&
-	    framer->size > framer->clean && (framer->telnet.spoken || !framer->options.encoding))
+	    framer->size > framer->clean && (framer->telnet.spoken || !framer->options.encoding)) {
+		if (framer_awaits_picture(framer))
+			return;
+		framer->filtered = true;
 		framer->size = framer->clean + telnet_filter(&framer->telnet,
 							     framer->bytes + framer->clean,
 							     framer->size - framer->clean);
+	}
 	framer->clean = framer->size;
 }
 

@@ -38,6 +38,7 @@ struct framer {
 	enum history history;
 	struct braces braces;
 	bool line_open; /* the line on which JSON ended has not */
+	bool filtered;  /* telnet's filter may have changed this burst, so it holds no picture */
 	bool silent, closed;
 	bool forbearing; /* a pause has passed, and a longer silence is needed */
 };
@@ -104,6 +105,8 @@ bool framer_give_up_json(struct framer *framer, struct frame *frame);
 
 /* One may start a burst, or follow a command such as `auth`. */
 bool framer_opens_picture(struct framer *framer);
+/* Whether too little has come to tell, so that a byte 0xff must not yet be taken for telnet. */
+bool framer_awaits_picture(const struct framer *framer);
 bool framer_take_picture(struct framer *framer, struct frame *frame);
 /* Hands the buffer over, as it may be too large to copy. */
 bool framer_conclude_picture(struct framer *framer, struct frame *frame);

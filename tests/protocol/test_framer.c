@@ -14,7 +14,7 @@
 static const struct framer_options tcp = {NULL, 100, 60000, true};
 static const struct framer_options serial = {NULL, 100, 3000, false};
 
-/* Frames are written down as <text>, compact JSON, !code and !!code for a fatal one. */
+/* Frames are written down as <text>, compact JSON, [size] of a picture, !code and !!fatal code. */
 struct run {
 	struct framer *framer;
 	char frames[1024];
@@ -29,6 +29,8 @@ static void collect(struct run *run)
 			snprintf(run->frames + used, room, "<%.60s>", frame.text);
 		else if (frame.kind == FRAME_JSON)
 			snprintf(run->frames + used, room, "%.60s", json);
+		else if (frame.kind == FRAME_PICTURE)
+			snprintf(run->frames + used, room, "[%zu]", frame.size);
 		else
 			snprintf(run->frames + used, room, "%s%s",
 				 frame.kind == FRAME_FATAL ? "!!" : "!",
@@ -216,6 +218,23 @@ static void telnet_is_not_shown(void **state)
 	check(&tcp, examples, LENGTH(examples));
 }
 
+static void a_picture_may_follow_a_command_or_padding(void **state)
+{
+	(void)state;
+	static const struct example examples[] = {
+		{BYTES("{\"a\":1}\n\xff\xd8\xff\xd9"), "{\"a\":1}[4]"},
+		{BYTES("{\"a\":1} \x89PNG\r\n\x1a\n"), "{\"a\":1}[8]"},
+		{BYTES("\r\n\r\n\r\nP6 1 1 255 rgb"), "[14]"},
+		{BYTES("RIFF\xff\xf1\0\0WEBPVP8 "), "[16]"},
+		{BYTES("GIF89a\xff\0\xff\0\0\0\0;"), "[14]"},
+		{BYTES("\n\0\0\0 ftypavif"), "[12]"},
+		{BYTES("P6 # a comment with \xff in it\n1 1 255 rgb"), "[39]"},
+		{BYTES("\xff\xff\xd8\xff\xd9"), "!bad_text"},
+		{BYTES("{ P6 1 1 255 rgb"), "<{ P6 1 1 255 rgb>"},
+	};
+	check(&tcp, examples, LENGTH(examples));
+}
+
 static void http_is_fatal(void **state)
 {
 	(void)state;
@@ -291,6 +310,7 @@ int main(void)
 		cmocka_unit_test(unicode_forms_are_recognised),
 		cmocka_unit_test(a_port_has_its_encoding),
 		cmocka_unit_test(telnet_is_not_shown),
+		cmocka_unit_test(a_picture_may_follow_a_command_or_padding),
 		cmocka_unit_test(http_is_fatal),
 		cmocka_unit_test(the_limit_is_one_mebibyte),
 		cmocka_unit_test(any_noise_is_forgotten_after_a_silence),
