@@ -30,6 +30,8 @@ static const struct {
 #endif
 	{"mqtt", fuzz_mqtt},
 	{"http", fuzz_http},
+	{"preview", fuzz_preview},
+	{"replies", fuzz_replies},
 	{"addresses", fuzz_addresses},
 };
 

@@ -17,6 +17,9 @@ EXIF = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0"
 TEXTS = ["Gate 12\r\nis closing\fBye", "\x1b[1;5;31mRed\x1b[0m \x1b[38;2;1;2;3;48;5;200mRGB\x1b[m",
          "\x1b]0;title\x07\x1b[2J\x1b[38:2::1:2:3ma\tb", "Chuyến bay đã hạ cánh", "שלום (12) مرحبا",
          "東京 नमस्ते สวัสดี 👩‍👧"]
+VLB_PAGES = [{"text": "Chuyến bay " * 9, "color": "red", "scroll": "left"},
+             {"pages": [{"text": "A", "enter": "shift-left", "hold": 4},
+                        {"spans": ["B", {"text": "C", "color": "green", "wide": True}]}]}]
 
 sys.path.insert(0, str(ROOT / "tests/e2e"))
 
@@ -111,13 +114,16 @@ def all_seeds():
         "vlb": [join(0, vlb_frame(0x7f, b"\0\0\0\0\1\x23\4\x21\x0cH\x8ci\x8ci\x04\0\x04\xb5")
                      + vlb_frame(0x7e, b"\0\0\0\0\2\xff\1\x98\x08a") + vlb_frame(0x7d, b"")),
                 join(0, vlb_frame(0x5f, bytes([1, 2, 3, 4, 5, 6, 26]))),
-                *(join(0, spell(page)) for page in objects("tests/vlb/*.c"))],
+                *(join(0, spell(page)) for page in [*commands[:150], *VLB_PAGES])],
         "text": [*(join(i % 8, text) for i, text in enumerate(texts * 3)),
                  *(join(0, text) for text in [*texts, *c_strings("tests/text/test_ansi.c")])],
         "pictures": [PPM, b"P6 #c\n1 1 65535\n123456", base64.b64encode(PPM), EXIF,
                      b"Exif\0\0" + EXIF,
                      *(path.read_bytes() for path in files("tests/picture/samples/*"))],
-        "commands": [*map(spell, commands), PPM],
+        "commands": [*map(spell, commands), PPM, spell({"spans": [{"icon": "logo"}, " 12"]}),
+                     spell({"picture": {"name": "logo", "fit": "cover"}}),
+                     join(*(spell({"id": name, "text": name}) for name in "ab"),
+                          spell({"cmd": "order", "ids": ["b", "a"]}))],
         "stored": [*stored, *(text.partition(b"\n")[0] for text in stored),
                    *(text.partition(b"\n")[2][:-2] for text in stored),
                    spell({"topics": {"hub75d/all/in": 5}, "subjects": {"message/main": 9}}),
@@ -139,6 +145,13 @@ def all_seeds():
                       f"http://{host}", "same-origin", header)
                  for host in ("lobby.local:8080", "[::1]:80", "127.0.0.1", "sign.example.org")
                  for header in ("Bearer secret", 'text/plain; charset="cp1252"')],
+        "preview": [join(query, spell(page)) for page in pages
+                    for query in ("at=2.5&screens=4", "duration=0.2&fps=10")],
+        "replies": [spell({"ok": False, "code": "busy", "error": "wait"}),
+                    spell({"ok": True, "data": base64.b64encode(PPM).decode()}),
+                    spell({"ok": True, "width": 64, "height": 32, "wall": {
+                        "width": 128, "height": 32, "shared": True,
+                        "faces": [{"name": "yard", "box": [0, 0, 64, 32], "x": 0, "y": 0}]}})],
         "addresses": [text for text in c_strings("tests/mqtt/test_place.c",
                                                  "tests/protocol/test_access.c")
                       if b" " not in text],

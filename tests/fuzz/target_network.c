@@ -1,12 +1,15 @@
-/* MQTT, HTTP and the spellings of addresses. Nothing here opens a socket. */
+/* MQTT, HTTP, replies and the spellings of addresses. Nothing here opens a socket. */
 #include "base/clock.h"
-#include "fuzz.h"
 #include "mqtt/inlet.h"
 #include "mqtt/place.h"
 #include "mqtt/replay.h"
 #include "protocol/access.h"
+#include "protocol/reply.h"
 #include "protocol/sniff.h"
+#include "trial.h"
+#include "wall/wall.h"
 #include "web/headers.h"
+#include "web/rehearsal.h"
 #include "web/target.h"
 
 static void review(json_t *command, const struct mqtt_message *message, uint64_t random)
@@ -80,6 +83,53 @@ void fuzz_http(const struct input *input)
 	headers_bearer(parts[5].text);
 	struct charset charset = headers_charset(parts[5].text);
 	require(memchr(charset.name, '\0', sizeof(charset.name)));
+}
+
+/* The query, and the page. */
+void fuzz_preview(const struct input *input)
+{
+	struct error error = {0};
+	json_t *keys = target_keys("/api/preview", "/api/preview", input->parts->text, &error);
+	json_t *page = part_json(&input->parts[1]), *vars = json_pack("{ss}", "gate", "B12");
+	if (outcome(keys, &error) && json_is_object(page)) {
+		struct trial trial;
+		trial_init(&trial, input->hash, NULL);
+		json_t *reply =
+			rehearsal_run(trial.renderer, page, keys, vars, &trial.time, &error);
+		outcome(reply, &error);
+		json_decref(reply);
+		trial_finish(&trial);
+	}
+	json_decref(vars);
+	json_decref(page);
+	json_decref(keys);
+}
+
+/* What hub75ctl hears from a sign. */
+void fuzz_replies(const struct input *input)
+{
+	json_t *reply = part_json(input->parts);
+	struct error error = {0};
+	/* The text is the sign's own, and may be empty. */
+	if (!reply_check(reply, &error) && *error.text)
+		outcome(false, &error);
+	struct canvas panel, picture;
+	if (outcome(reply_read_snapshot(reply, &panel, &error), &error))
+		canvas_finish(&panel);
+	struct wall wall;
+	if (outcome(wall_from_status(&wall, reply, &error), &error)) {
+		int width = (int)json_integer_value(json_object_get(reply, "width"));
+		int height = (int)json_integer_value(json_object_get(reply, "height"));
+		if (MAX(MAX(width, height), MAX(wall.width, wall.height)) <= 256) {
+			canvas_init(&panel, width, height);
+			canvas_init(&picture, wall.width, wall.height);
+			for (int face = 0; face < wall.face_count; face++)
+				wall_collect(&wall, face, &panel, &picture);
+			canvas_finish(&picture);
+			canvas_finish(&panel);
+		}
+	}
+	json_decref(reply);
 }
 
 /* The first part is tried as each kind of address, and as a token's file. */
