@@ -150,7 +150,7 @@ bool rights_drop(const struct panel_rights *wanted, bool simulated, const char *
 	if (!wanted->drop || (simulated && !*wanted->user))
 		return true;
 	if (geteuid() == 0) {
-		struct identity who;
+		struct identity who = {0};
 		if (!choose_identity(&who, wanted, state_dir, error))
 			return false;
 		hand_over(state_dir, &who);

@@ -22,7 +22,9 @@ install_data('hub75d.socket', install_dir: 'lib/systemd/system')
 install_data('hub75d.sysusers', rename: 'hub75d.conf', install_dir: 'lib/sysusers.d')
 install_data('60-hub75d.rules', install_dir: 'lib/udev/rules.d')
 
-meson.add_install_script('install-settings', files('../conf/hub75d.json'), settings_path)
+# A daemon without HTTP refuses settings that name it.
+default_settings = files(http_dep.found() ? '../conf/hub75d.json' : '../conf/text-only.json')
+meson.add_install_script('install-settings', default_settings, settings_path)
 install_data('../conf/hub75d.json', '../conf/factory.json', '../conf/station.json',
   install_dir: get_option('datadir') / 'hub75d/signs',
 )

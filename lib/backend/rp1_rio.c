@@ -28,7 +28,7 @@ struct backend *rp1_rio_open(const struct backend_setup *setup, struct error *er
 	 */
 	struct player_setup own = {
 		.ops = &rio_ops,
-		.port = {bus, BLOCK_RP1, RIO_OUT + RP1_SET, RIO_OUT + RP1_CLEAR, RIO_OUT},
+		.port = {bus, BLOCK_RP1, RIO_OUT + RP1_SET, RIO_OUT + RP1_CLEAR, .level = RIO_OUT},
 		.pad_beats = SLOWDOWN_AUTO,
 		.least_column_ns = panel->timing.slowdown_gpio * SLOWDOWN_COLUMN_NS,
 	};

@@ -41,7 +41,8 @@ static void pack_words(const struct pack_job *job)
 		for (int i = 0; i < 3; i++)
 			words[i] = spread_word(job->table, job->upper[column], 4 * i) |
 				   spread_word(job->table, job->lower[column], 4 * i) << 3;
-		const uint8_t *bytes = (const uint8_t *)words;
+		uint8_t bytes[sizeof(words)];
+		memcpy(bytes, words, sizeof(bytes));
 		for (int plane = 0; plane < MAX_PLANES; plane++)
 			job->out[plane * job->plane_stride + column] = bytes[plane];
 	}

@@ -3,6 +3,6 @@
 
 #include "scan/pack.h"
 
-void pack_avx2(const struct pack_job *job);
-void pack_sse2(const struct pack_job *job);
-void pack_neon(const struct pack_job *job);
+void pack_avx2(const struct pack_job *shared);
+void pack_sse2(const struct pack_job *shared);
+void pack_neon(const struct pack_job *shared);

@@ -117,7 +117,9 @@ stage_minimal() {
 	mapfile -t features < <(sed -n "s/^option('\([^']*\)', type: 'feature'.*/-D\1=disabled/p" \
 		meson_options.txt)
 	configure_variant minimal -Ddebug=false "${features[@]}" && compile build-minimal &&
-		run_tests build-minimal --suite unit
+		run_tests build-minimal --suite unit &&
+		DESTDIR=$PWD/build-minimal/installed meson install -C build-minimal --quiet &&
+		build-minimal/daemon/hub75d --check -c build-minimal/installed/etc/hub75d/hub75d.json
 }
 
 stage_asan() {

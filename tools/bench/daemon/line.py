@@ -4,6 +4,7 @@ import pathlib
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 
 from bus import BITS_PER_BYTE, Bus
 from support import HUB75CTL, Sign, run, wait_until
@@ -18,7 +19,7 @@ def page_count(sign: Sign) -> int:
     return sum(len(message["command"].get("pages", [None])) for message in listed)
 
 
-def measure(name: str, protocol: str, whom: str, commands: list[dict[str, object]]) -> bool:
+def measure(name: str, protocol: str, whom: str, commands: Sequence[object]) -> bool:
     with tempfile.TemporaryDirectory() as folder, Bus(baud=BAUD) as bus:
         paths = [pathlib.Path(folder, f"{number}.json") for number in range(len(commands))]
         for path, command in zip(paths, commands):

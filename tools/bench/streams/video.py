@@ -11,8 +11,8 @@ import socket
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import cast
 
 from senders import LOOPBACK, PACKETS, connect, noise, send, stream_status
 from support import Sign
@@ -46,7 +46,8 @@ def pace(sender: socket.socket, frames: list[list[bytes]], count: int, fps: int)
 
 def start_sending(sender: socket.socket, protocol: str, count: int,
                   fps: int) -> multiprocessing.process.BaseProcess:
-    frames = [PACKETS[protocol](picture, number) for number, picture in enumerate(PICTURES)]
+    packets = cast(Callable[..., list[bytes]], PACKETS[protocol])
+    frames = [packets(picture, number) for number, picture in enumerate(PICTURES)]
     process = multiprocessing.get_context("fork").Process(target=pace,
                                                           args=(sender, frames, count, fps))
     process.start()
