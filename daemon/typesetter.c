@@ -1,6 +1,7 @@
 #include "typesetter.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -81,6 +82,8 @@ static void on_news(void *user)
 	if (job->ready)
 		job->ready(job->user, job->command);
 	drop_first(typesetter);
+	/* The command took many times its size, which malloc would keep. */
+	malloc_trim(0);
 	begin_first(typesetter);
 }
 
