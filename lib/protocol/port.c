@@ -2,11 +2,14 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/major.h>
 #include <linux/serial.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "backend/lines.h"
@@ -41,6 +44,24 @@ static bool explain(int cause, struct error *error)
 	return error_set(error, cause == ENOENT ? ERROR_NOT_FOUND : ERROR_IO, "%s", text);
 }
 
+/*
+ * A driver keeps its old rate in place of one that it cannot do, and drops flags that it lacks,
+ * without an error. A rate that it only comes near is reported as CBAUDEX, and is left to it.
+ */
+static bool has_taken(int fd, const struct termios *wanted)
+{
+	struct termios mode;
+	struct stat node;
+	if (tcgetattr(fd, &mode) != 0 || fstat(fd, &node) != 0)
+		return false;
+	/* A pseudo-terminal has no parity, and needs none. */
+	tcflag_t flags = CSTOPB | (major(node.st_rdev) == UNIX98_PTY_SLAVE_MAJOR ? 0 : PARENB);
+	speed_t speed = cfgetospeed(&mode);
+	errno = EINVAL;
+	return (speed == cfgetospeed(wanted) || speed == CBAUDEX) &&
+	       !((mode.c_cflag ^ wanted->c_cflag) & flags);
+}
+
 /* Damaged characters become NUL, so that their message is refused. */
 static bool configure(int fd, const struct line_settings *line)
 {
@@ -57,23 +78,35 @@ static bool configure(int fd, const struct line_settings *line)
 	mode.c_cflag |= CLOCAL | CREAD | parities[line->parity];
 	if (line->stop_bits == 2)
 		mode.c_cflag |= CSTOPB;
-	return cfsetspeed(&mode, speed) == 0 && tcsetattr(fd, TCSANOW, &mode) == 0;
+	/* What has come so far was read at another rate. */
+	return cfsetspeed(&mode, speed) == 0 && tcsetattr(fd, TCSANOW, &mode) == 0 &&
+	       has_taken(fd, &mode) && tcflush(fd, TCIFLUSH) == 0;
 }
 
 /* Termination and delays stay as the device tree has them. */
 static bool hand_to_kernel(const struct port *port, struct error *error)
 {
-	struct serial_rs485 mode = {0};
-	ioctl(port->fd, TIOCGRS485, &mode);
+	struct serial_rs485 before = {0};
+	ioctl(port->fd, TIOCGRS485, &before);
+	struct serial_rs485 mode = before;
 	mode.flags &= ~(unsigned)(SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND |
 				  SER_RS485_RX_DURING_TX);
-	mode.flags |= SER_RS485_ENABLED | (port->line.direction_inverted ? SER_RS485_RTS_AFTER_SEND
-									 : SER_RS485_RTS_ON_SEND);
-	return ioctl(port->fd, TIOCSRS485, &mode) == 0 ||
-	       error_set(error, ERROR_UNSUPPORTED,
-			 "its driver has no RS-485 mode (%s); use the direction \"auto\" for an "
-			 "adapter that switches by itself, or \"gpio\"",
-			 strerror(errno));
+	bool inverted = port->line.direction_inverted;
+	unsigned polarity = inverted ? SER_RS485_RTS_AFTER_SEND : SER_RS485_RTS_ON_SEND;
+	mode.flags |= SER_RS485_ENABLED | polarity;
+	if (ioctl(port->fd, TIOCSRS485, &mode) != 0)
+		return error_set(error, ERROR_UNSUPPORTED,
+				 "its driver has no RS-485 mode (%s); use the direction \"auto\" "
+				 "for an adapter that switches by itself, or \"gpio\"",
+				 strerror(errno));
+	/* The kernel puts the other polarity in place of one that the driver lacks. */
+	if (!(mode.flags & (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND) & ~polarity))
+		return true;
+	ioctl(port->fd, TIOCSRS485, &before);
+	return error_set(error, ERROR_UNSUPPORTED,
+			 "its driver can set RTS only the other way round; if the wiring suits "
+			 "that, set direction_inverted to %s",
+			 inverted ? "false" : "true");
 }
 
 static uint64_t gpio_level(const struct port *port, bool sending)

@@ -1,9 +1,11 @@
 /* A pseudo-terminal carries the bytes. This file plays the UART's driver and the GPIO chip. */
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "backend/lines.h"
@@ -14,6 +16,7 @@
 
 static struct {
 	struct serial_rs485 rs485;
+	bool only_inverted, only_plain;
 	int far_fd;
 	int queued,
 		shifting; /* how many more questions find the queue and the shift register busy */
@@ -35,7 +38,10 @@ int ioctl(int fd, unsigned long request, ...)
 	if (request == TIOCGRS485) {
 		*(struct serial_rs485 *)argument = hardware.rs485;
 	} else if (request == TIOCSRS485) {
-		hardware.rs485 = *(struct serial_rs485 *)argument;
+		struct serial_rs485 *mode = argument;
+		if (hardware.only_inverted && mode->flags & SER_RS485_ENABLED)
+			mode->flags = SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND;
+		hardware.rs485 = *mode;
 	} else if (request == TIOCOUTQ) {
 		*(int *)argument = hardware.queued ? hardware.queued-- : 0;
 	} else if (request == TIOCSERGETLSR) {
@@ -45,6 +51,19 @@ int ioctl(int fd, unsigned long request, ...)
 		fail_msg("ioctl %lx", request);
 	}
 	return 0;
+}
+
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's are reserved. */
+int tcgetattr(int fd, struct termios *mode)
+{
+	int (*real)(int, struct termios *);
+	*(void **)&real = dlsym(RTLD_NEXT, "tcgetattr");
+	int result = real(fd, mode);
+	if (hardware.only_plain) {
+		cfsetspeed(mode, B9600);
+		mode->c_cflag &= ~(tcflag_t)CSTOPB;
+	}
+	return result;
 }
 
 struct lines *lines_claim(const char *chip, const struct line_claim *claim, struct error *error)
@@ -72,12 +91,17 @@ void lines_close(struct lines *lines)
 	tell('x');
 }
 
-static void open_port(struct port *port, struct line_settings *line)
+static void plug_in(void)
 {
-	struct error error;
 	hardware.far_fd = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK);
 	memset(hardware.story, 0, sizeof(hardware.story));
 	assert_int_equal(unlockpt(hardware.far_fd), 0);
+}
+
+static void open_port(struct port *port, struct line_settings *line)
+{
+	struct error error;
+	plug_in();
 	if (!line_complete(line, &error) ||
 	    !port_open(port, ptsname(hardware.far_fd), line, &error))
 		fail_msg("%s", error.text);
@@ -141,6 +165,56 @@ static void test_the_kernel_is_told_the_polarity_and_keeps_the_rest(void **state
 	}
 }
 
+static void assert_refused(struct line_settings *line, const char *part)
+{
+	struct error error;
+	assert_true(line_complete(line, &error));
+	assert_false(port_open(&(struct port){0}, ptsname(hardware.far_fd), line, &error));
+	assert_contains(error.text, part);
+	close(hardware.far_fd);
+}
+
+static void test_a_polarity_that_the_driver_turns_round_is_refused(void **state)
+{
+	(void)state;
+	struct line_settings line = line_unset();
+	line.direction = DIRECTION_KERNEL;
+	hardware.rs485.flags = 0;
+	hardware.only_inverted = true;
+	plug_in();
+	assert_refused(&line, "direction_inverted to true");
+	hardware.only_inverted = false;
+	assert_int_equal(hardware.rs485.flags, 0);
+}
+
+static void test_a_mode_that_the_driver_drops_is_refused(void **state)
+{
+	(void)state;
+	struct line_settings fast = line_unset(), long_stop = line_unset();
+	fast.baud = 4000000;
+	long_stop.stop_bits = 2;
+	hardware.only_plain = true;
+	plug_in();
+	assert_refused(&fast, "does not support");
+	plug_in();
+	assert_refused(&long_stop, "does not support");
+	hardware.only_plain = false;
+}
+
+static void test_bytes_from_before_the_rate_was_set_are_dropped(void **state)
+{
+	(void)state;
+	struct line_settings line = line_unset();
+	struct error error;
+	struct port port;
+	plug_in();
+	assert_int_equal(write(hardware.far_fd, "junk\n", 5), 5);
+	assert_true(line_complete(&line, &error) &&
+		    port_open(&port, ptsname(hardware.far_fd), &line, &error));
+	assert_int_equal(read(port.fd, (char[8]){0}, 8), -1);
+	close_port(&port);
+}
+
 static void test_parity_and_stop_bits_take_time(void **state)
 {
 	(void)state;
@@ -154,6 +228,9 @@ int main(void)
 		cmocka_unit_test(test_the_gpio_line_drives_until_the_last_bit_has_left),
 		cmocka_unit_test(test_a_cancelled_send_releases_the_line),
 		cmocka_unit_test(test_the_kernel_is_told_the_polarity_and_keeps_the_rest),
+		cmocka_unit_test(test_a_polarity_that_the_driver_turns_round_is_refused),
+		cmocka_unit_test(test_a_mode_that_the_driver_drops_is_refused),
+		cmocka_unit_test(test_bytes_from_before_the_rate_was_set_are_dropped),
 		cmocka_unit_test(test_parity_and_stop_bits_take_time),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
