@@ -94,10 +94,16 @@ static void on_log(struct mosquitto *mosquitto, void *user, int level, const cha
 		snprintf(client->complaint, sizeof(client->complaint), "%s", text);
 }
 
-static void on_connect(struct mosquitto *mosquitto, void *user, int reason)
+static void on_connect(struct mosquitto *mosquitto, void *user, int reason, int flags,
+		       const mosquitto_property *properties)
 {
-	(void)mosquitto;
+	(void)mosquitto, (void)flags;
 	struct mqtt_client *client = user;
+	/* The broker's keep-alive overrules ours, and the library pings only when it is called. */
+	uint16_t keepalive_s = 0;
+	mosquitto_property_read_int16(properties, MQTT_PROP_SERVER_KEEP_ALIVE, &keepalive_s, false);
+	if (keepalive_s)
+		client->options.keepalive_s = keepalive_s;
 	client->accepted = reason == 0;
 	client->reason = reason;
 }
@@ -236,7 +242,7 @@ static int configure(struct mqtt_client *client)
 	mosquitto_int_option(mosquitto, MOSQ_OPT_PROTOCOL_VERSION, MQTT_PROTOCOL_V5);
 	mosquitto_int_option(mosquitto, MOSQ_OPT_TCP_NODELAY, 1);
 	mosquitto_log_callback_set(mosquitto, on_log);
-	mosquitto_connect_callback_set(mosquitto, on_connect);
+	mosquitto_connect_v5_callback_set(mosquitto, on_connect);
 	mosquitto_disconnect_callback_set(mosquitto, on_disconnect);
 	mosquitto_publish_v5_callback_set(mosquitto, on_publish);
 	mosquitto_subscribe_callback_set(mosquitto, on_subscribe);

@@ -8,7 +8,7 @@ import subprocess
 import unittest
 
 from broker import BrokerTest
-from support import HUB75CTL, HUB75D, OK, run, wait_until
+from support import HUB75CTL, HUB75D, OK, PATIENCE_S, run, wait_until
 
 PASSWORD = "c0rrect horse"
 
@@ -121,6 +121,16 @@ class Login(BrokerTest):
             connection.sendall(b"\x20\2\0\1")
             self.assertIn("MQTT 5",
                           wait_until(lambda: sign.status()["mqtt"].get("error"), "an error"))
+
+    def test_the_broker_s_own_keep_alive_counts(self):
+        server = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        self.start({"mqtt": {"broker": f"127.0.0.1:{server.getsockname()[1]}",
+                             "keepalive_s": 3600}})
+        with server.accept()[0] as connection:
+            connection.settimeout(PATIENCE_S)
+            connection.recv(4096)
+            connection.sendall(b"\x20\6\0\0\3\x13\0\1")
+            wait_until(lambda: connection.recv(4096).endswith(b"\xc0\0"), "a ping")
 
     @unittest.skipUnless(os.environ.get("HUB75D_FULL"), "takes ten seconds")
     def test_a_frozen_broker_is_noticed_and_regained(self):
