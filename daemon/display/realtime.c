@@ -1,9 +1,11 @@
 #include "display/realtime.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -41,6 +43,17 @@ static int choose_cpu(const cpu_set_t *allowed)
 	return (int)cpu;
 }
 
+/* Threads that start later inherit this. */
+static void confine_threads(const cpu_set_t *cores)
+{
+	DIR *tasks = opendir("/proc/self/task");
+	sched_setaffinity(0, sizeof(*cores), cores);
+	for (const struct dirent *task; tasks && (task = readdir(tasks));)
+		sched_setaffinity((pid_t)strtol(task->d_name, NULL, 10), sizeof(*cores), cores);
+	if (tasks)
+		closedir(tasks);
+}
+
 static int take_core(pthread_t thread, const struct realtime_wish *wish, const struct notes *notes)
 {
 	cpu_set_t allowed, own;
@@ -58,8 +71,10 @@ static int take_core(pthread_t thread, const struct realtime_wish *wish, const s
 		return -1;
 	}
 	CPU_CLR(cpu, &allowed);
-	if (wish->exclusive && CPU_COUNT(&allowed) > 0)
-		sched_setaffinity(0, sizeof(allowed), &allowed);
+	if (wish->exclusive && CPU_COUNT(&allowed) > 0) {
+		confine_threads(&allowed);
+		pthread_setaffinity_np(thread, sizeof(own), &own);
+	}
 	return cpu;
 }
 

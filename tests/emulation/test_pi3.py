@@ -74,6 +74,10 @@ class Pi3Test(unittest.TestCase):
         scan = self.ask({"cmd": "status"})["scan"]
         self.assertEqual((scan["backend"], scan["simulated"]), (expected, False))
         self.assertLessEqual(set(panel_model.PINS), self.claimed_pins())
+        threads = self.pi.run("cat /proc/$sign/task/*/status")
+        masks = re.findall(r"Name:\s+(\S+).*?Cpus_allowed:\s+(\w+)", threads, re.S)
+        self.assertEqual([name for name, mask in masks if int(mask, 16) >> scan["cpu"] & 1],
+                         ["scan"])
 
         status, output = self.pi.attempt(self.command(asked, PORT + 1, SOFTWARE_PULSES))
         self.assertEqual(status, 1, output)
