@@ -26,6 +26,9 @@ scripts = {
 if mosquitto_dep.found()
   scripts += {'mqtt': 'mqtt/fleet.py'}
 endif
+if mosquitto_dep.found() and have_streams and http_dep.found()
+  scripts += {'soak': 'daemon/soak.py'}
+endif
 if have_streams
   scripts += {'streams/video': 'streams/video.py'}
 endif
@@ -40,7 +43,7 @@ foreach name, script : scripts
       'PYTHONPATH': meson.project_source_root() / 'tests/e2e',
     },
     depends: [hub75d, hub75ctl],
-    timeout: 900,
+    timeout: 1800,
     verbose: true,
   )
 endforeach
