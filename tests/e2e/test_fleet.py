@@ -81,6 +81,13 @@ class Commands(BusTest):
             self.assertIn(words, new.ctl("restore", "-", stdin=wrong).stderr)
         self.assertShows(new, "Hà")
 
+    def test_a_backup_of_version_1_is_restored(self):
+        sign, path = self.start(), ROOT / "tests/e2e/backup-version-1.json"
+        self.assertEqual(self.said(sign, "restore", path), "2 messages, 1 picture\n")
+        self.assertShows(sign, "Hà Nội")
+        again = json.loads(self.said(sign, "backup"))
+        self.assertEqual({**again, "name": "hall"}, json.loads(path.read_text()))
+
     def test_a_backup_has_the_pictures(self):
         bus = self.bus()
         old, new = self.start(), self.join(bus, 1)

@@ -1,8 +1,9 @@
 """What retained messages do, and do not do, when a sign or its broker comes back."""
+import shutil
 import time
 
 from broker import BrokerTest
-from support import wait_until
+from support import ROOT, wait_until
 
 OWN = "hub75d/sign/test"
 
@@ -44,6 +45,17 @@ class Replay(BrokerTest):
         sign.stop()
         self.retain("in/message/a", {"cmd": "remove"})
         self.assertEqual(self.messages(self.online(sign.start())), {})
+
+    def test_a_ledger_of_version_1_opens(self):
+        sign = self.join(self.broker)
+        sign.stop()
+        (sign.state_dir / "mqtt").mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / "tests/mqtt/ledger-version-1.json", sign.state_dir / "mqtt/state.json")
+        self.retain("in/message/taken", "Open")
+        self.retain("in/brightness", "30", sent=1767225600)
+        self.retain("in/message/new", "New")
+        self.assertEqual(list(self.messages(self.online(sign.start()))), ["new"])
+        self.assertEqual(sign.status()["brightness"], 100)
 
     def test_a_replay_restarts_nothing_and_writes_nothing(self):
         sign = self.join(self.broker)
