@@ -9,8 +9,8 @@
 #include "base/clock.h"
 #include "care/care.h"
 #include "log.h"
-#include "saver.h"
 #include "sign/command.h"
+#include "sign/handover.h"
 #include "sign/renew.h"
 #include "walltime.h"
 
@@ -27,15 +27,13 @@ struct engine {
 	struct pictures *pictures;
 	struct sign *sign;
 	struct typesetter *typesetter;
-	struct saver *saver;
+	struct saver saver;
 	struct care *care;
 	struct walltime walltime;
-	struct watch tick, display_news, saver_news;
+	struct watch tick, display_news;
 
 	bool started;
 	uint64_t woken, shown;
-	uint64_t saved, failed; /* the last revision of each outcome */
-	struct error save_error;
 };
 
 const char *const engine_other_commands[] = {"auth",     "watch",    "snapshot", "upload",
@@ -63,7 +61,7 @@ static void tick(void *user)
 	watch_set_timer(&engine->tick, sign_tick(engine->sign, &time, &redraw));
 	if (redraw)
 		engine_wake(engine, time.now_ns);
-	saver_update(engine->saver);
+	saver_update(&engine->saver);
 }
 
 static void on_clock_change(void *user)
@@ -85,17 +83,6 @@ static void on_display_news(void *user)
 	if (engine->shown != before)
 		engine->hooks.on_progress(engine->hooks.user);
 	engine->hooks.on_frame(engine->hooks.user);
-}
-
-static void on_saver_news(void *user)
-{
-	struct engine *engine = user;
-	uint64_t revision = 0;
-	if (saver_poll(engine->saver, &revision, &engine->save_error))
-		engine->saved = revision;
-	else
-		engine->failed = revision;
-	engine->hooks.on_progress(engine->hooks.user);
 }
 
 static void draw(void *user, struct display_frame *frame)
@@ -135,6 +122,37 @@ void engine_close_care(struct engine *engine)
 	engine->care = NULL;
 }
 
+static bool restore(struct engine *engine, json_t *handover, struct error *error)
+{
+	engine->saver = (struct saver){.sign = engine->sign,
+				       .state_dir = engine->state_dir,
+				       .notes = &log_notes,
+				       .on_progress = engine->hooks.on_progress,
+				       .user = engine->hooks.user};
+	json_t *stored;
+	if (!saver_open(&engine->saver, engine->base, &stored, error))
+		return false;
+	struct sign_time time = walltime_now(&engine->walltime);
+	if (handover)
+		handover_apply(json_object_get(handover, "sign"), engine->sign, &time);
+	else if (stored)
+		sign_restore(engine->sign, stored, &time);
+	json_decref(stored);
+	if (json_is_true(json_object_get(handover, "unsaved")))
+		sign_touch(engine->sign);
+	return true;
+}
+
+json_t *engine_hand_over(struct engine *engine)
+{
+	struct sign_time time = walltime_now(&engine->walltime);
+	json_t *sign = handover_create(engine->sign, &time);
+	bool unsaved = engine_saving(engine, sign_revision(engine->sign), &(struct error){0}) !=
+		       SAVING_DONE;
+	return json_pack("{so sb sb}", "sign", sign, "unsaved", unsaved, "time_known",
+			 time.wall_known && engine->walltime.trust == CLOCK_TRUST_AUTO);
+}
+
 static bool open_sign(struct engine *engine, struct error *error)
 {
 	const struct settings *settings = engine->settings;
@@ -162,10 +180,7 @@ static bool open_sign(struct engine *engine, struct error *error)
 	struct sign_time time = walltime_now(&engine->walltime);
 	engine->sign = sign_create(&options, &time);
 	engine->typesetter = typesetter_open(engine->base, engine->sign, error);
-	if (!engine->typesetter)
-		return false;
-	engine->saver = saver_open(engine->sign, engine->state_dir, &time, &log_notes, error);
-	return engine->saver;
+	return engine->typesetter;
 }
 
 struct engine *engine_open(const struct engine_setup *setup, const struct engine_hooks *hooks,
@@ -185,16 +200,21 @@ struct engine *engine_open(const struct engine_setup *setup, const struct engine
 	enum clock_trust trust = setup->settings->clock;
 	if (trust == CLOCK_TRUST_AUTO && display_is_simulated(engine->display))
 		trust = CLOCK_TRUST_ALWAYS;
-	if (!walltime_init(&engine->walltime, base, trust, on_clock_change, engine, error) ||
-	    !open_sign(engine, error)) {
+	engine->walltime = (struct walltime){
+		.trust = trust,
+		.on_change = on_clock_change,
+		.user = engine,
+		.known = trust == CLOCK_TRUST_AUTO &&
+			 json_is_true(json_object_get(setup->handover, "time_known")),
+	};
+	if (!walltime_init(&engine->walltime, base, error) || !open_sign(engine, error) ||
+	    !restore(engine, setup->handover, error)) {
 		engine_close(engine);
 		return NULL;
 	}
 	watch_init_timer(&engine->tick, base, tick, engine);
 	watch_init(&engine->display_news, base, display_event_fd(engine->display), EV_READ,
 		   on_display_news, engine);
-	watch_init(&engine->saver_news, base, saver_event_fd(engine->saver), EV_READ, on_saver_news,
-		   engine);
 	return engine;
 }
 
@@ -214,13 +234,11 @@ void engine_pause(struct engine *engine)
 
 void engine_close(struct engine *engine)
 {
-	watch_finish(&engine->saver_news);
 	watch_finish(&engine->display_news);
 	watch_finish(&engine->tick);
 	typesetter_close(engine->typesetter);
 	pictures_close(engine->pictures);
-	if (engine->saver)
-		saver_close(engine->saver);
+	saver_close(&engine->saver);
 	if (engine->sign)
 		sign_destroy(engine->sign);
 	if (engine->renderer)
@@ -299,7 +317,7 @@ static void add_status(struct engine *engine, json_t *status)
 	json_object_update_new(status, json_pack("{ss ss sI si si so}", "name", engine->name,
 						 "version", HUB75D_VERSION, "uptime_s", uptime_s,
 						 "width", panel->width, "height", panel->height,
-						 "storage", saver_status(engine->saver)));
+						 "storage", saver_status(&engine->saver)));
 	json_object_set_new(status, "pictures", pictures_status(engine->pictures));
 	json_object_update_new(status, display_status(engine->display));
 	json_object_set_new(status, "care", care_status(engine->care));
@@ -326,12 +344,7 @@ bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 
 enum saving engine_saving(const struct engine *engine, uint64_t revision, struct error *error)
 {
-	if (revision <= engine->saved)
-		return SAVING_DONE;
-	if (revision > engine->failed)
-		return SAVING_PENDING;
-	*error = engine->save_error;
-	return SAVING_FAILED;
+	return saver_check(&engine->saver, revision, error);
 }
 
 uint64_t engine_changes(const struct engine *engine)

@@ -4,6 +4,7 @@
 #include "display/display.h"
 #include "loop.h"
 #include "pictures/pictures.h"
+#include "saver.h"
 #include "settings/settings.h"
 #include "sign/sign.h"
 #include "stream/feeds.h"
@@ -32,11 +33,14 @@ struct engine_setup {
 	struct display *display;
 	struct feeds *feeds; /* for zones that show a stream */
 	const char *state_dir;
+	json_t *handover; /* or NULL; needed only while it opens */
 };
 
-/* Restores the saved state. */
+/* Takes up the handover, or else the saved state. */
 struct engine *engine_open(const struct engine_setup *setup, const struct engine_hooks *hooks,
 			   struct error *error);
+/* A new object, with which another engine carries on from this one. */
+json_t *engine_hand_over(struct engine *engine);
 /* Saves what is unsaved and frees. It must be paused, and its care closed. */
 void engine_close(struct engine *engine);
 
@@ -72,12 +76,7 @@ void engine_note_progress(struct engine *engine);
 bool engine_run(struct engine *engine, json_t *command, int64_t arrival_ns,
 		struct sign_result *result, struct error *error);
 
-enum saving {
-	SAVING_PENDING,
-	SAVING_DONE,
-	SAVING_FAILED, /* and `error` is set */
-};
-
+/* As saver_check(). */
 enum saving engine_saving(const struct engine *engine, uint64_t revision, struct error *error);
 
 /* A number for all changes so far, and whether they have reached the panel. */

@@ -37,7 +37,7 @@ void watch_init(struct watch *watch, struct event_base *base, int fd, short what
 		loop_callback *callback, void *user)
 {
 	short flags = (short)(what ? what | EV_PERSIST : 0);
-	*watch = (struct watch){event_new(base, fd, flags, dispatch, watch), callback, user};
+	*watch = (struct watch){event_new(base, fd, flags, dispatch, watch), callback, user, 0};
 	if (!watch->event)
 		abort();
 	watch_enable(watch, what != 0);
@@ -70,7 +70,12 @@ void watch_set_timer(struct watch *watch, int64_t time_ns)
 		event_del(watch->event);
 		return;
 	}
-	int64_t wait_ns = time_ns - clock_now_ns();
+	int64_t now_ns = clock_now_ns(), wait_ns = time_ns - now_ns;
+	/* Adding a timer that is due puts it off to the next turn, so in a busy loop for ever. */
+	if (wait_ns <= 0 && watch->due_ns <= now_ns &&
+	    event_pending(watch->event, EV_TIMEOUT, NULL))
+		return;
+	watch->due_ns = time_ns;
 	int64_t wait_us = divide_up(CLAMP(wait_ns, 0, LONGEST_WAIT_NS), NS_PER_US);
 	struct timeval wait = {(time_t)(wait_us / 1000000), (suseconds_t)(wait_us % 1000000)};
 	event_add(watch->event, &wait);

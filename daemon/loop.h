@@ -16,6 +16,7 @@ struct watch {
 	struct event *event;
 	loop_callback *callback;
 	void *user;
+	int64_t due_ns;
 };
 
 /* `what` is EV_READ, EV_WRITE, or EV_SIGNAL with the signal as `fd`. It starts enabled. */
@@ -26,6 +27,8 @@ void watch_init_timer(struct watch *watch, struct event_base *base, loop_callbac
 void watch_finish(struct watch *watch);
 
 void watch_enable(struct watch *watch, bool enable);
-/* Fires once at a monotonic time, or with TIME_NEVER not at all. A past time lets others go first.
+/*
+ * Fires once at a monotonic time, or with TIME_NEVER not at all. A past time lets others go first,
+ * but only once, however often it is set.
  */
 void watch_set_timer(struct watch *watch, int64_t time_ns);

@@ -8,9 +8,9 @@ subdir('web')
 
 hub75d = executable('hub75d',
   files(
-    'edition.c', 'engine.c', 'gate.c', 'greeting.c', 'line/talker.c', 'log.c', 'loop.c', 'main.c',
-    'parts.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c', 'server.c', 'service.c', 'session.c',
-    'stream.c', 'tcp.c', 'typesetter.c', 'walltime.c',
+    'edition.c', 'engine.c', 'gate.c', 'greeting.c', 'keeper.c', 'line/talker.c', 'log.c', 'loop.c',
+    'main.c', 'parts.c', 'preview.c', 'rights.c', 'saver.c', 'serial.c', 'server.c', 'service.c',
+    'session.c', 'stream.c', 'tcp.c', 'typesetter.c', 'walltime.c', 'worker.c',
   ),
   care_sources, inputs_sources, mqtt_sources, pictures_sources, streams_sources,
   c_args: strict_args,

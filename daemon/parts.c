@@ -51,6 +51,8 @@ struct parts {
 	struct watchdog watchdog;
 	struct feeds *feeds;
 	struct engine *engine;
+	json_t *handover; /* from the engine before, during a reload */
+	bool reloading;
 	struct inputs *inputs;
 	struct serial *serial[SETTINGS_MAX_SERIAL_PORTS];
 	size_t serial_count;
@@ -159,14 +161,17 @@ static bool open_engine(struct parts *parts, const struct settings *settings, st
 		.on_change = on_change,
 		.user = parts,
 	};
-	const struct engine_setup setup = {parts->base, settings, parts->display, parts->feeds,
-					   parts->state_dir};
+	const struct engine_setup setup = {parts->base,  settings,         parts->display,
+					   parts->feeds, parts->state_dir, parts->handover};
 	parts->streams.engine = parts->engine = engine_open(&setup, &hooks, error);
 	return parts->engine;
 }
 
 static void close_engine(struct parts *parts)
 {
+	/* If the new settings fail, the old get the same handover, so that nothing is dropped. */
+	if (parts->reloading && !parts->handover)
+		parts->handover = engine_hand_over(parts->engine);
 	engine_close(parts->engine);
 	parts->streams.engine = parts->engine = NULL;
 }
@@ -424,6 +429,7 @@ bool parts_reload(struct parts *parts, struct edition *edition, struct error *er
 	for (int part = 0; part < PARTS; part++)
 		before[part] = edition_ref(parts->editions[part]);
 
+	parts->reloading = true;
 	close_parts(parts, changed);
 	bool ok = open_all_on(parts, changed, edition, error);
 	if (!ok) {
@@ -432,6 +438,9 @@ bool parts_reload(struct parts *parts, struct edition *edition, struct error *er
 		if (!open_parts(parts, changed, before, &worse))
 			on_failure(parts, &worse);
 	}
+	json_decref(parts->handover);
+	parts->handover = NULL;
+	parts->reloading = false;
 	for (int part = 0; part < PARTS; part++)
 		edition_unref(before[part]);
 	return ok;

@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/disk.h"
 #include "base/util.h"
 #include "log.h"
 
@@ -77,24 +78,13 @@ static bool choose_identity(struct identity *who, const struct panel_rights *wan
 	return true;
 }
 
-static void make_folders(const char *path)
-{
-	char *part = alloc_string(path);
-	for (char *slash = part; (slash = strchr(slash + 1, '/')); *slash = '/') {
-		*slash = '\0';
-		mkdir(part, 0755);
-	}
-	mkdir(part, 0750);
-	free(part);
-}
-
 /*
  * Only a folder of root's is handed over, so nobody else can have planted anything in it; and only
  * an empty one or a sign's, so that a wrong state_dir gives nothing else away.
  */
 static void hand_over(const char *state_dir, const struct identity *who)
 {
-	make_folders(state_dir);
+	disk_make_folder(state_dir, 0750);
 	struct stat folder;
 	if (stat(state_dir, &folder) < 0 || folder.st_uid != 0 ||
 	    folder.st_mode & (S_IWGRP | S_IWOTH))

@@ -84,10 +84,8 @@ static char *read_boot_id(void)
 	return text;
 }
 
-bool walltime_init(struct walltime *walltime, struct event_base *base, enum clock_trust trust,
-		   loop_callback *on_change, void *user, struct error *error)
+bool walltime_init(struct walltime *walltime, struct event_base *base, struct error *error)
 {
-	*walltime = (struct walltime){.trust = trust, .on_change = on_change, .user = user};
 	walltime->step_fd = timerfd_create(CLOCK_REALTIME, TFD_NONBLOCK | TFD_CLOEXEC);
 	if (walltime->step_fd < 0)
 		return error_set(error, ERROR_IO, "cannot watch the clock: %s", strerror(errno));

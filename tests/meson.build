@@ -1,14 +1,18 @@
 test_deps = [hub75_dep, dependency('cmocka'), declare_dependency(include_directories: '.')]
 
-# Each folder adds entries of 'folder/name': {'sources': files, 'threaded': bool (optional)}.
+# Each folder adds entries of 'folder/name': {'sources': files}, and may add 'threaded': true
+# and 'dependencies'.
 unit_tests = {}
 foreach folder : lib_folders
   subdir(folder)
 endforeach
+subdir('daemon')
 
 foreach name, unit : unit_tests
   test(name,
-    executable(name.underscorify(), unit['sources'], dependencies: test_deps),
+    executable(name.underscorify(), unit['sources'],
+      dependencies: test_deps + unit.get('dependencies', []),
+    ),
     suite: unit.get('threaded', false) ? ['unit', 'threaded'] : ['unit'],
     workdir: meson.project_source_root(),
     timeout: 300,

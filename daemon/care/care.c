@@ -6,10 +6,10 @@
 
 #include "base/alloc.h"
 #include "base/util.h"
-#include "care/ledger.h"
 #include "care/meter.h"
 #include "care/policy.h"
 #include "care/sun.h"
+#include "keeper.h"
 #include "log.h"
 
 #define SUN_INTERVAL_NS (30 * NS_PER_S)
@@ -20,7 +20,9 @@ struct care {
 	const struct care_options *options;
 	struct care_hooks hooks;
 	struct meter *meters[SENSOR_KINDS];
-	struct ledger *ledger;
+	struct keeper *keeper; /* of the pixel shift's place */
+	char *place;           /* as it is to be stored */
+	struct error bar;      /* why it must not be, if that is so */
 	struct watch sun_timer, checkpoint_timer;
 	bool told_hot, told_limiting;
 
@@ -74,6 +76,21 @@ static void follow_sun(void *user)
 		care->hooks.on_change(care->hooks.user);
 }
 
+static char *spell_place(void *user)
+{
+	const struct care *care = user;
+	return alloc_string(care->place);
+}
+
+/* Takes over `place`. */
+static void keep_place(struct care *care, char *place)
+{
+	free(care->place);
+	care->place = place;
+	if (!*care->bar.text)
+		keeper_save(care->keeper);
+}
+
 static void checkpoint(void *user)
 {
 	struct care *care = user;
@@ -86,7 +103,28 @@ static void checkpoint(void *user)
 	pthread_mutex_unlock(&care->lock);
 	watch_set_timer(&care->checkpoint_timer, now_ns + wait_ns);
 	if (state)
-		ledger_write(care->ledger, state);
+		keep_place(care, state);
+}
+
+static bool restore_place(struct care *care, struct event_base *base, const char *state_dir,
+			  struct error *error)
+{
+	const struct keeper_setup setup = {
+		"shift", "the pixel shift's place", &log_notes, spell_place, NULL, care};
+	char *folder = alloc_printf("%s/pixel-shift", state_dir);
+	json_t *stored = NULL;
+	care->keeper = keeper_open(base, folder, &setup, &stored, error);
+	struct error why;
+	if (stored && !tour_restore(&care->policy.shift.tour, stored, &why)) {
+		error_prefix(&why, "%s", folder);
+		if (why.code == ERROR_UNSUPPORTED)
+			care->bar = why;
+		log_line(LOG_WARNING, "%s; pixel shifting starts afresh%s", why.text,
+			 *care->bar.text ? ", and is not saved" : "");
+	}
+	json_decref(stored);
+	free(folder);
+	return care->keeper;
 }
 
 static bool open_parts(struct care *care, struct event_base *base, const char *state_dir,
@@ -105,8 +143,7 @@ static bool open_parts(struct care *care, struct event_base *base, const char *s
 			return false;
 	}
 	if (options->pixel_shift.on) {
-		care->ledger = ledger_open(base, state_dir, &care->policy.shift.tour, error);
-		if (!care->ledger)
+		if (!restore_place(care, base, state_dir, error))
 			return false;
 		checkpoint(care);
 	}
@@ -139,10 +176,12 @@ void care_close(struct care *care)
 {
 	watch_finish(&care->checkpoint_timer);
 	watch_finish(&care->sun_timer);
-	if (care->ledger) {
+	if (care->keeper) {
 		tour_advance(&care->policy.shift.tour, clock_now_ns());
-		ledger_close(care->ledger, tour_save(&care->policy.shift.tour));
+		keep_place(care, tour_save(&care->policy.shift.tour));
 	}
+	keeper_close(care->keeper);
+	free(care->place);
 	for (enum sensor_kind kind = 0; kind < SENSOR_KINDS; kind++) {
 		if (care->meters[kind])
 			meter_close(care->meters[kind]);
@@ -187,9 +226,11 @@ json_t *care_status(struct care *care)
 	json_t *status =
 		care_policy_status(&care->policy, time.now_ns, time.wall_known ? &wall_s : NULL);
 	pthread_mutex_unlock(&care->lock);
-	const char *trouble = care->ledger ? ledger_trouble(care->ledger) : NULL;
+	const struct error *trouble = *care->bar.text ? &care->bar
+				      : care->keeper  ? keeper_trouble(care->keeper)
+						      : NULL;
 	if (trouble)
 		json_object_set_new(json_object_get(status, "pixel_shift"), "error",
-				    json_string(trouble));
+				    json_string(trouble->text));
 	return status;
 }

@@ -1,1 +1,1 @@
-care_sources = files('care.c', 'ledger.c', 'meter.c', 'worker.c')
+care_sources = files('care.c', 'meter.c')

@@ -4,11 +4,11 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
-#include "care/worker.h"
+#include "worker.h"
 
 /* A light sensor in the dark, or a 1-Wire thermometer, takes most of a second. */
 #define SLOWEST_READ_S 3
-#define CLOSING_PATIENCE_NS (20 * NS_PER_MS)
+#define CLOSING_PATIENCE_MS 20
 
 struct reading {
 	enum sensor_kind kind;
@@ -96,6 +96,6 @@ struct meter *meter_open(struct event_base *base, enum sensor_kind kind,
 void meter_close(struct meter *meter)
 {
 	watch_finish(&meter->timer);
-	worker_close(meter->worker, CLOSING_PATIENCE_NS);
+	worker_abandon(meter->worker, CLOSING_PATIENCE_MS);
 	free(meter);
 }

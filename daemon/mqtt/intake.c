@@ -24,7 +24,7 @@ struct debt {
 static void remember_for_good(struct mqtt *mqtt, const char *topic, int64_t fingerprint)
 {
 	if (mqtt_ledger_note_message(&mqtt->ledger, topic, fingerprint, true))
-		keeper_save_now(mqtt->keeper);
+		keeper_save(mqtt->keeper);
 }
 
 static bool persists(const json_t *command)
@@ -183,7 +183,7 @@ void intake_note_change(struct mqtt *mqtt, const json_t *command)
 {
 	const struct debt *cause = find_cause(mqtt, command);
 	if (persists(command) && mqtt_ledger_overrule_feeds(&mqtt->ledger, command))
-		keeper_save_now(mqtt->keeper);
+		keeper_save(mqtt->keeper);
 	if (!persists(command) && cause && cause->request->retain)
 		mqtt_ledger_note_feed(&mqtt->ledger, command, cause->request->topic);
 
@@ -200,13 +200,31 @@ void intake_note_change(struct mqtt *mqtt, const json_t *command)
 		keeper_save_sparingly(mqtt->keeper);
 }
 
-void intake_init(struct mqtt *mqtt, struct event_base *base, const struct access *access)
+static char *spell_ledger(void *ledger)
+{
+	return mqtt_ledger_write(ledger);
+}
+
+bool intake_init(struct mqtt *mqtt, struct event_base *base, const struct access *access,
+		 struct error *error)
 {
 	mqtt->session = (struct session){
 		.engine = mqtt->engine, .access = access, .peer = "mqtt", .trusted = true};
 	session_init(&mqtt->session);
 	STAILQ_INIT(&mqtt->debts);
-	mqtt->keeper = keeper_open(base, engine_state_dir(mqtt->engine), &mqtt->ledger);
+
+	const struct keeper_setup setup = {.thread_name = "mqtt-ledger",
+					   .subject = "mqtt: the list of retained messages taken",
+					   .notes = &log_notes,
+					   .spell = spell_ledger,
+					   .user = &mqtt->ledger};
+	char *folder = alloc_printf("%s/mqtt", engine_state_dir(mqtt->engine));
+	json_t *stored = NULL;
+	mqtt->keeper = keeper_open(base, folder, &setup, &stored, error);
+	mqtt_ledger_init(&mqtt->ledger, stored);
+	json_decref(stored);
+	free(folder);
+	return mqtt->keeper;
 }
 
 void intake_finish(struct mqtt *mqtt)
@@ -220,4 +238,5 @@ void intake_finish(struct mqtt *mqtt)
 	}
 	session_drop_replies(&mqtt->session);
 	keeper_close(mqtt->keeper);
+	mqtt_ledger_finish(&mqtt->ledger);
 }

@@ -94,9 +94,9 @@ struct mqtt *mqtt_open(struct event_base *base, struct engine *engine,
 		json_array_append_new(mqtt->groups, json_string(group));
 		free(group);
 	}
-	intake_init(mqtt, base, &settings->access);
 	report_init(mqtt, base);
-	mqtt->link = link_open(mqtt->settings, mqtt->name, mqtt->groups, error);
+	if (intake_init(mqtt, base, &settings->access, error))
+		mqtt->link = link_open(mqtt->settings, mqtt->name, mqtt->groups, error);
 	if (!mqtt->link) {
 		mqtt_close(mqtt);
 		return NULL;

@@ -1,8 +1,8 @@
 /* What the files of this folder share about a sign on a broker. */
 #pragma once
 
+#include "../keeper.h"
 #include "../session.h"
-#include "keeper.h"
 #include "link.h"
 #include "mqtt/replay.h"
 
@@ -38,7 +38,9 @@ struct mqtt {
 
 /* intake.c: from a message to a command, and from its reply to a message. */
 
-void intake_init(struct mqtt *mqtt, struct event_base *base, const struct access *access);
+/* Follow with intake_finish() even if it fails. */
+bool intake_init(struct mqtt *mqtt, struct event_base *base, const struct access *access,
+		 struct error *error);
 void intake_finish(struct mqtt *mqtt);
 /* The session must not be busy. */
 void intake_take(struct mqtt *mqtt, const struct news *news);

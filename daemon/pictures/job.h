@@ -1,9 +1,9 @@
 /* What the files of this folder share. */
 #pragma once
 
-#include <pthread.h>
 #include <sys/queue.h>
 
+#include "../worker.h"
 #include "catalog.h"
 #include "pictures.h"
 
@@ -54,11 +54,10 @@ struct pictures {
 	struct jobs arriving, waiting, answered;
 	size_t job_count, held_bytes;
 	int last_ticket;
-	struct watch turn, news;
+	struct watch turn;
 
 	struct picture_job *working;
-	pthread_t thread;
-	int news_fd;
+	struct worker *worker;
 	atomic_bool closing;
 };
 

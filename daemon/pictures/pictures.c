@@ -1,11 +1,8 @@
 /* The queue of jobs, and the thread that works on one at a time. */
 #include "pictures.h"
 
-#include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/eventfd.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -13,7 +10,6 @@
 #include "../log.h"
 #include "base/alloc.h"
 #include "base/clock.h"
-#include "base/thread.h"
 #include "base/util.h"
 #include "job.h"
 
@@ -96,15 +92,14 @@ static void answer(struct picture_job *job)
 	job_destroy(job);
 }
 
-static void *work(void *user)
+static void work(void *user)
 {
-	struct picture_job *job = user;
+	const struct pictures *pictures = user;
+	struct picture_job *job = pictures->working;
 	setpriority(PRIO_PROCESS, gettid(), NICENESS);
 	job->failed = !job->kind->work(job);
 	/* Decoding takes far more than its result, which malloc would keep. */
 	malloc_trim(0);
-	eventfd_write(job->pictures->news_fd, 1);
-	return NULL;
 }
 
 /* Gives up the files whose next part is overdue. Returns when the next one will be. */
@@ -128,21 +123,18 @@ static void on_turn(void *user)
 		answer(job);
 	if (pictures->working || !(job = take_first(&pictures->waiting)))
 		return;
-	if (job->kind->begin(job) &&
-	    thread_start(&pictures->thread, "pictures", work, job, &job->error))
-		pictures->working = job;
-	else
+	if (!job->kind->begin(job)) {
 		job_submit(job, false);
+		return;
+	}
+	pictures->working = job;
+	worker_run(pictures->worker);
 }
 
-static void on_news(void *user)
+static void on_done(void *user)
 {
 	struct pictures *pictures = user;
 	struct picture_job *job = pictures->working;
-	eventfd_t count;
-	if (eventfd_read(pictures->news_fd, &count) != 0)
-		return;
-	pthread_join(pictures->thread, NULL);
 	pictures->working = NULL;
 	job->failed = job->failed || !job->kind->end(job);
 	answer(job);
@@ -153,20 +145,19 @@ struct pictures *pictures_open(struct event_base *base, struct engine *engine,
 			       struct renderer *renderer, const char *state_dir,
 			       const struct picture_settings *settings, struct error *error)
 {
-	int fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (fd < 0) {
-		error_set(error, ERROR_IO, "eventfd: %s", strerror(errno));
+	struct pictures *pictures = alloc_zeroed(1, sizeof(*pictures));
+	const struct worker_job job = {"pictures", work, NULL, pictures, on_done, pictures};
+	pictures->worker = worker_open(base, &job, error);
+	if (!pictures->worker) {
+		free(pictures);
 		return NULL;
 	}
-	struct pictures *pictures = alloc_zeroed(1, sizeof(*pictures));
 	pictures->engine = engine;
-	pictures->news_fd = fd;
 	STAILQ_INIT(&pictures->arriving);
 	STAILQ_INIT(&pictures->waiting);
 	STAILQ_INIT(&pictures->answered);
 	catalog_init(&pictures->catalog, renderer, state_dir, settings, &log_notes);
 	watch_init_timer(&pictures->turn, base, on_turn, pictures);
-	watch_init(&pictures->news, base, fd, EV_READ, on_news, pictures);
 	return pictures;
 }
 
@@ -174,19 +165,16 @@ void pictures_close(struct pictures *pictures)
 {
 	if (!pictures)
 		return;
-	if (pictures->working) {
-		atomic_store(&pictures->closing, true);
-		pthread_join(pictures->thread, NULL);
+	atomic_store(&pictures->closing, true);
+	worker_close(pictures->worker);
+	if (pictures->working)
 		job_destroy(pictures->working);
-	}
 	struct jobs *lists[] = {&pictures->arriving, &pictures->waiting, &pictures->answered};
 	for (size_t i = 0; i < LENGTH(lists); i++) {
 		for (struct picture_job *job; (job = take_first(lists[i]));)
 			job_destroy(job);
 	}
-	watch_finish(&pictures->news);
 	watch_finish(&pictures->turn);
-	close(pictures->news_fd);
 	catalog_finish(&pictures->catalog);
 	free(pictures);
 }

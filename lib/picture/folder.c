@@ -12,6 +12,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/disk.h"
 #include "picture/album.h"
 
 #include <glib.h>
@@ -177,57 +178,33 @@ struct picture *folder_load(const char *folder, const char *name,
 	return picture;
 }
 
-static bool write_all(int fd, const void *bytes, size_t size)
+/* Both leave the cause of a failure in errno. */
+static bool replace_file(const char *folder, const struct folder_entry *entry, char *line,
+			 const struct stored_head *head)
 {
-	for (size_t at = 0; at < size;) {
-		ssize_t written = write(fd, (const char *)bytes + at, size - at);
-		if (written < 0 && errno != EINTR)
-			return false;
-		at += MAX(written, 0);
-	}
-	return true;
-}
-
-/* These three leave the cause of a failure in errno. */
-static bool sync_folder(int at_fd, const char *path)
-{
-	int fd = openat(at_fd, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	int fd = disk_make_folder(folder, 0700) ? disk_open_folder(folder) : -1;
 	if (fd < 0)
 		return false;
-	bool ok = fsync(fd) == 0 || errno == EINVAL;
-	close(fd);
-	return ok;
-}
-
-static bool write_file(int folder_fd, const struct folder_entry *entry, const char *line,
-		       const struct stored_head *head)
-{
-	unlinkat(folder_fd, TEMPORARY, 0);
-	int fd = openat(folder_fd, TEMPORARY, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-	if (fd < 0)
-		return false;
-	bool ok = write_all(fd, line, head->head_bytes) &&
-		  write_all(fd, entry->picture->pixels, head->frames_bytes) &&
-		  write_all(fd, entry->file, entry->file_bytes) && fsync(fd) == 0 &&
-		  renameat(folder_fd, TEMPORARY, folder_fd, file_name_of(entry->name).text) == 0;
+	const struct iovec parts[] = {{line, head->head_bytes},
+				      {(void *)entry->picture->pixels, head->frames_bytes},
+				      {(char *)entry->file, entry->file_bytes}};
+	bool ok = disk_write(fd, TEMPORARY, 0600, parts, sizeof(parts) / sizeof(*parts)) &&
+		  renameat(fd, TEMPORARY, fd, file_name_of(entry->name).text) == 0 &&
+		  disk_sync_folder(fd);
 	int cause = errno;
+	unlinkat(fd, TEMPORARY, 0);
 	close(fd);
-	unlinkat(folder_fd, TEMPORARY, 0);
 	errno = cause;
 	return ok;
 }
 
-static bool replace_file(const char *folder, const struct folder_entry *entry, const char *line,
-			 const struct stored_head *head)
+static bool remove_file(const char *folder, const char *name)
 {
-	bool is_new = access(folder, F_OK) != 0;
-	int fd = g_mkdir_with_parents(folder, 0700) == 0
-			 ? open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)
-			 : -1;
+	int fd = disk_open_folder(folder);
 	if (fd < 0)
-		return false;
-	bool ok = write_file(fd, entry, line, head) && sync_folder(fd, ".") &&
-		  (!is_new || sync_folder(fd, ".."));
+		return errno == ENOENT || errno == ENOTDIR;
+	bool ok = (unlinkat(fd, file_name_of(name).text, 0) == 0 || errno == ENOENT) &&
+		  disk_sync_folder(fd);
 	close(fd);
 	return ok;
 }
@@ -255,10 +232,6 @@ bool folder_save(const char *folder, const struct folder_entry *entry, uint64_t 
 
 bool folder_delete(const char *folder, const char *name, struct error *error)
 {
-	char *path = path_of(folder, name);
-	bool ok = (unlink(path) == 0 ? sync_folder(AT_FDCWD, folder)
-				     : errno == ENOENT || errno == ENOTDIR) ||
-		  error_set(error, ERROR_IO, "%s: %s", path, strerror(errno));
-	free(path);
-	return ok;
+	return remove_file(folder, name) || error_set(error, ERROR_IO, "%s/%s: %s", folder,
+						      file_name_of(name).text, strerror(errno));
 }

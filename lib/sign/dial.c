@@ -176,3 +176,25 @@ void dials_restore(struct sign *sign, json_t *brightness, json_t *power)
 	restore(sign, &sign->brightness, brightness_fields, brightness, sign->shelf.brightness);
 	restore(sign, &sign->power, power_fields, power, sign->shelf.power);
 }
+
+/* Releases `command`, which has the dial's value. */
+static void add_commands(const struct sign *sign, const struct dial *dial, json_t *command,
+			 int64_t time_ns, json_t *commands)
+{
+	json_t *whole = json_copy(command);
+	json_object_set(whole, "schedule", dial->windows ? dial->windows : json_null());
+	json_array_append_new(commands, whole);
+	if (!follows_schedule(dial, &sign->calendar, time_ns))
+		json_array_append(commands, command);
+	json_decref(command);
+}
+
+void dials_add_commands(const struct sign *sign, int64_t time_ns, json_t *commands)
+{
+	add_commands(sign, &sign->brightness,
+		     json_pack("{ss sf}", "cmd", "brightness", "percent", sign->brightness.value),
+		     time_ns, commands);
+	add_commands(sign, &sign->power,
+		     json_pack("{ss sb}", "cmd", "power", "on", sign->power.value > 0), time_ns,
+		     commands);
+}

@@ -65,7 +65,7 @@ struct sign_time sign_own_time(const struct sign *sign, const struct sign_time *
 	return (struct sign_time){time->now_ns, time->now_ns + sign->own.offset_ns, true};
 }
 
-static void set_own(struct sign *sign, struct clock_setting own)
+void clock_set_own(struct sign *sign, struct clock_setting own)
 {
 	pthread_mutex_lock(&sign->lock);
 	sign->own = own;
@@ -99,7 +99,8 @@ void clock_restore(struct sign *sign, json_t *stored)
 	    (sign->system.known ? boot_id != NULL : !same_boot))
 		return;
 	json_object_update(sign->shelf.clock, stored);
-	set_own(sign, (struct clock_setting){true, sign->system.offset_ns + ahead_ms * NS_PER_MS});
+	clock_set_own(sign,
+		      (struct clock_setting){true, sign->system.offset_ns + ahead_ms * NS_PER_MS});
 }
 
 bool run_clock(struct sign *sign, struct request *request, struct error *error)
@@ -112,7 +113,8 @@ bool run_clock(struct sign *sign, struct request *request, struct error *error)
 	     !instant_read(time, "time", &sign->calendar, &wall_ns, error)))
 		return false;
 	if (time)
-		set_own(sign, (struct clock_setting){wall_ns != 0, wall_ns - request->now_ns});
+		clock_set_own(sign,
+			      (struct clock_setting){wall_ns != 0, wall_ns - request->now_ns});
 	if (time && request->persist)
 		shelve(sign);
 

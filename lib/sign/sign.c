@@ -175,6 +175,11 @@ uint64_t sign_revision(const struct sign *sign)
 	return sign->shelf.revision;
 }
 
+void sign_touch(struct sign *sign)
+{
+	sign->shelf.revision++;
+}
+
 char *sign_save(const struct sign *sign)
 {
 	return shelf_write(&sign->shelf);

@@ -78,6 +78,8 @@ int64_t sign_pass_ns(struct sign *sign);
 
 /* Rises whenever sign_save() may give something new, by a command or by sign_tick(). */
 uint64_t sign_revision(const struct sign *sign);
+/* Raises it, for a state that the disk may lack. */
+void sign_touch(struct sign *sign);
 /* All that must survive a restart, as JSON text for store_save(); the caller frees. */
 char *sign_save(const struct sign *sign);
 /* Fills a new sign from store_load(). What no longer loads is noted, listed and kept. */

@@ -88,6 +88,7 @@ int64_t sign_advance(struct sign *sign, int64_t time_ns);
 command_handler run_clock;
 /* Under the lock. Takes in the system's clock. */
 void clock_follow(struct sign *sign, const struct sign_time *time);
+void clock_set_own(struct sign *sign, struct clock_setting own);
 void clock_restore(struct sign *sign, json_t *stored);
 
 /* draft.c */
@@ -135,6 +136,8 @@ void vars_measure(struct sign *sign);
 
 command_handler run_brightness, run_power;
 void dials_restore(struct sign *sign, json_t *brightness, json_t *power);
+/* Appends the commands that set another sign's dials as these are. */
+void dials_add_commands(const struct sign *sign, int64_t time_ns, json_t *commands);
 void dial_finish(struct dial *dial);
 /* Both dials' outcome at `time_ns`. */
 struct levels dials_read(const struct sign *sign, int64_t time_ns);

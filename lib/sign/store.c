@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +11,9 @@
 #include <zlib.h>
 
 #include "base/alloc.h"
+#include "base/disk.h"
 #include "base/file.h"
+#include "base/util.h"
 
 #define VERSION 1
 #define CURRENT "state.json"
@@ -130,22 +131,35 @@ static void bar(struct store *store, const struct error *cause, const struct not
 	notes_add(notes, "%s; until then, nothing will be saved", cause->text);
 }
 
+/* The cause, where a file cannot be opened and is not to blame for that; or else 0. */
+static int find_obstacle(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC), cause = fd < 0 ? errno : 0;
+	if (fd >= 0)
+		close(fd);
+	return cause == EACCES || cause == EPERM || cause == EMFILE || cause == ENFILE ||
+			       cause == ENOMEM
+		       ? cause
+		       : 0;
+}
+
 static json_t *load_file(struct store *store, const char *path, bool current,
 			 const struct notes *notes)
 {
 	struct stat file;
 	if (stat(path, &file) != 0 && (errno == ENOENT || errno == ENOTDIR))
 		return NULL;
-	bool forbidden = faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0 && errno == EACCES;
-
-	size_t size;
 	struct error error;
-	char *bytes = file_read(path, MAX_FILE_BYTES, &size, &error);
-	if (!bytes && forbidden) {
-		error_set(&error, ERROR_IO, "%s; let the daemon read it, and restart", error.text);
+	int obstacle = find_obstacle(path);
+	if (obstacle) {
+		error_set(&error, ERROR_IO, "%s: %s; let the daemon read it, and restart", path,
+			  strerror(obstacle));
 		bar(store, &error, notes);
 		return NULL;
 	}
+
+	size_t size;
+	char *bytes = file_read(path, MAX_FILE_BYTES, &size, &error);
 	if (!bytes) {
 		set_aside(path, "it cannot be read", notes);
 		return NULL;
@@ -184,28 +198,6 @@ json_t *store_load(struct store *store, const struct notes *notes)
 	return state;
 }
 
-/* Makes `path` and the folders above it, each of them durably. Leaves errno on failure. */
-static bool make_folder(const char *path)
-{
-	if (access(path, F_OK) == 0)
-		return true;
-	if (errno != ENOENT || !*path)
-		return false;
-	char *copy = alloc_string(path);
-	const char *parent = dirname(copy);
-	bool ok = strcmp(parent, path) != 0 && make_folder(parent) &&
-		  (mkdir(path, 0750) == 0 || errno == EEXIST);
-	int cause = errno;
-	int parent_fd = ok ? open(parent, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
-	if (parent_fd >= 0) {
-		fsync(parent_fd);
-		close(parent_fd);
-	}
-	free(copy);
-	errno = cause;
-	return ok;
-}
-
 static bool fail(const struct store *store, const char *action, struct error *error)
 {
 	return error_set(error, ERROR_NOT_SAVED, "cannot %s %s: %s", action, store->folder,
@@ -222,9 +214,9 @@ static bool open_folder(struct store *store, struct error *error)
 		return true;
 	close_folder(store);
 
-	if (!make_folder(store->folder))
+	if (!disk_make_folder(store->folder, 0750))
 		return fail(store, "make the state_dir", error);
-	store->folder_fd = open(store->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	store->folder_fd = disk_open_folder(store->folder);
 	if (store->folder_fd < 0)
 		return fail(store, "open the state_dir", error);
 	if (flock(store->folder_fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -234,7 +226,7 @@ static bool open_folder(struct store *store, struct error *error)
 				 store->folder);
 	}
 	/* The run before may have been killed between its rename and its sync. */
-	if (fsync(store->folder_fd) != 0)
+	if (!disk_sync_folder(store->folder_fd))
 		remember(store, NULL, NULL);
 	return true;
 }
@@ -242,19 +234,13 @@ static bool open_folder(struct store *store, struct error *error)
 static bool write_temporary(struct store *store, const char *state, struct stat *written,
 			    struct error *error)
 {
-	unlinkat(store->folder_fd, TEMPORARY, 0);
-	int fd = openat(store->folder_fd, TEMPORARY, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0640);
-	FILE *file = fd >= 0 ? fdopen(fd, "w") : NULL;
-	bool ok = file && fputs(make_head(state, strlen(state)).text, file) >= 0 &&
-		  fputs(state, file) >= 0 && fputs(TAIL, file) >= 0 && fflush(file) == 0 &&
-		  fsync(fd) == 0 && fstat(fd, written) == 0;
-	if (!ok)
-		fail(store, "write to", error);
-	if (file && fclose(file) != 0 && ok)
-		ok = fail(store, "write to", error);
-	if (!file && fd >= 0)
-		close(fd);
-	return ok;
+	struct head head = make_head(state, strlen(state));
+	const struct iovec parts[] = {{head.text, strlen(head.text)},
+				      {(char *)state, strlen(state)},
+				      {(char *)TAIL, strlen(TAIL)}};
+	return (disk_write(store->folder_fd, TEMPORARY, 0640, parts, LENGTH(parts)) &&
+		fstatat(store->folder_fd, TEMPORARY, written, 0) == 0) ||
+	       fail(store, "write to", error);
 }
 
 /* Between the two renames there is no CURRENT, and PREVIOUS is the last state acknowledged. */
@@ -265,8 +251,7 @@ static bool replace_current(struct store *store, struct error *error)
 	if ((renameat(folder, CURRENT, folder, PREVIOUS) != 0 && errno != ENOENT) ||
 	    renameat(folder, TEMPORARY, folder, CURRENT) != 0)
 		return fail(store, "rename a file in", error);
-	/* Some file systems have no way to sync a folder. */
-	return fsync(folder) == 0 || errno == EINVAL || fail(store, "sync", error);
+	return disk_sync_folder(folder) || fail(store, "sync", error);
 }
 
 /* Someone may have removed or overwritten the file since. */

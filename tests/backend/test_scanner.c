@@ -1,4 +1,5 @@
 /* The scan loop: swapping frames, and ending dark however it is stopped. */
+#include <limits.h>
 #include <stdlib.h>
 
 #include "backend/scanner.h"
@@ -211,6 +212,35 @@ static void late_and_overtaken_frames_are_counted(void **state)
 	scene_destroy(scene);
 }
 
+static void the_scan_runs_on_after_400_days_and_2_to_the_32_cycles(void **state)
+{
+	(void)state;
+	for (size_t setup = 0; setup < LENGTH(setups); setup++) {
+		struct scene *scene = scene_create(setup, UINT64_MAX, NULL);
+		struct scanner *scanner = &scene->scanner;
+		struct machine *machine = &scene->wired.rig.machine;
+		int ahead = scanner->backend->queued_cycles;
+		machine->now_ns += NS_PER_S * 86400 * 400;
+		scanner->cycles = scanner->shown_frames = UINT32_MAX;
+		scanner->queue.newest = scanner->queue.shown = UINT_MAX;
+		compile_into(scene, queue_shown_place(&scanner->queue), &scene->canvas);
+		assert_int_equal(queue_free_place(&scanner->queue), 0);
+		scanner->frames[0].show_ns = machine->now_ns + 3 * scene->plan.cycle_ns;
+		queue_push(&scanner->queue, scanner->frames[0].show_ns);
+		scanner->on_shown = stop_when_shown;
+		scanner->user = scene;
+		assert_true(scanner_run(scanner, &scene->wired.error));
+		wired_stop(&scene->wired);
+		/* The PIO is given cycles ahead of their time. */
+		uint64_t cycles = scanner->cycles - UINT32_MAX;
+		assert_in_range(cycles, 4, 4 + ahead);
+		assert_int_equal(scanner->shown_frames, UINT32_MAX + UINT64_C(1));
+		assert_int_equal(scanner->overruns + scanner->repeated_frames, 0);
+		assert_light(&scene->wired, &scene->plan, &scene->canvas, 100, (int)cycles);
+		scene_destroy(scene);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -219,6 +249,7 @@ int main(void)
 		cmocka_unit_test(cutting_the_light_holds_while_the_scan_goes_on),
 		cmocka_unit_test(a_frame_handed_over_at_any_step_waits_for_the_cycle),
 		cmocka_unit_test(late_and_overtaken_frames_are_counted),
+		cmocka_unit_test(the_scan_runs_on_after_400_days_and_2_to_the_32_cycles),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

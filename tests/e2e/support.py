@@ -159,9 +159,23 @@ class Sign:
         self.process.wait()
         self.process = None
 
+    def reload(self, settings=None, text=None):
+        """With `settings` over its own, or a file of `text`. Returns the log's line about it."""
+        outcomes = r"reloaded the settings|keeping the old settings.*"
+        before = len(re.findall(outcomes, self.log()))
+        self.config.write_text(text or json.dumps({**self.settings, **(settings or {})}))
+        self.process.send_signal(signal.SIGHUP)
+        outcome = wait_until(lambda: re.findall(outcomes, self.log())[before:], "the reload")[0]
+        self.port = int(re.findall(r"listening on \S+:(\d+)", self.log())[-1])
+        return outcome
+
     @property
     def pid(self):
         return self.process.pid
+
+    def thread(self, name):
+        tasks = pathlib.Path(f"/proc/{self.pid}/task").iterdir()
+        return next(int(task.name) for task in tasks if (task / "comm").read_text() == name + "\n")
 
     def log(self):
         return (self.folder / "log").read_bytes().decode()

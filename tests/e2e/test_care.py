@@ -134,7 +134,7 @@ class CareTest(SignTest):
         wait_until(lambda: "error" in care(sign)["pixel_shift"], "the error")
         wait_until(lambda: care(sign)["pixel_shift"]["x"], "a move")
         sign.stop()
-        self.assertEqual(sign.log().count("not being saved"), 1)
+        self.assertEqual(sign.log().count("cannot be saved"), 1)
 
     def test_bad_settings_name_their_line(self):
         config = self.scratch() / "sign.json"

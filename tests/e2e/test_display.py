@@ -1,6 +1,5 @@
 """The render and scan threads of the real daemon."""
 import os
-import pathlib
 import unittest
 
 from support import OK, SignTest, wait_until
@@ -10,18 +9,13 @@ if os.geteuid() == 0:
     NO_RIGHTS += ["setpriv", "--bounding-set=-sys_nice,-ipc_lock"]
 
 
-def scan_thread(sign):
-    tasks = pathlib.Path(f"/proc/{sign.process.pid}/task").iterdir()
-    return next(int(task.name) for task in tasks if (task / "comm").read_text() == "scan\n")
-
-
 class DisplayTest(SignTest):
     def test_the_scan_thread_gets_priority_and_a_core(self):
         sign = self.start({"scan": {"realtime": True}})
         scan = sign.status()["scan"]
         if "without real-time priority" in sign.log():
             self.skipTest("this user has no real-time rights")
-        thread = scan_thread(sign)
+        thread = sign.thread("scan")
         self.assertTrue(scan["realtime"])
         self.assertEqual(os.sched_getscheduler(thread), os.SCHED_FIFO)
         self.assertEqual(os.sched_getscheduler(sign.process.pid), os.SCHED_OTHER)

@@ -2,24 +2,11 @@
 import json
 import os
 import pty
-import re
 import signal
 import socket
 import unittest
 
-from support import HUB75D, OK, PATIENCE_S, Sign, SignTest, render, wait_until
-
-OUTCOMES = r"reloaded the settings|keeping the old settings.*"
-
-
-def reload(sign, settings=None, text=None):
-    """Returns the log's line about the outcome."""
-    before = len(re.findall(OUTCOMES, sign.log()))
-    sign.config.write_text(text or json.dumps({**sign.settings, **(settings or {})}))
-    sign.process.send_signal(signal.SIGHUP)
-    outcome = wait_until(lambda: re.findall(OUTCOMES, sign.log())[before:], "the reload")[0]
-    sign.port = int(re.findall(r"listening on \S+:(\d+)", sign.log())[-1])
-    return outcome
+from support import HUB75D, OK, PATIENCE_S, Sign, SignTest, render
 
 
 class ReloadTest(SignTest):
@@ -27,7 +14,7 @@ class ReloadTest(SignTest):
         sign = self.start()
         client = self.connect(sign)
         self.assertEqual(client.ask({"text": "Live", "persist": False}), OK)
-        self.assertIn("reloaded", reload(sign, {"http": {"listen": "127.0.0.1:0"}}))
+        self.assertIn("reloaded", sign.reload({"http": {"listen": "127.0.0.1:0"}}))
         self.assertIn("http", client.ask({"cmd": "status"}))
         self.assertShows(sign, "Live")
 
@@ -36,12 +23,24 @@ class ReloadTest(SignTest):
         self.assertEqual(sign.ask("Gate 12"), OK)
         sign.snapshot()
         before = sign.status()
-        self.assertIn("reloaded", reload(sign, {"text": {"color": "red"}, "name": "renamed"}))
+        self.assertIn("reloaded", sign.reload({"text": {"color": "red"}, "name": "renamed"}))
         self.assertEqual(sign.snapshot(), render({"text": "Gate 12", "color": "red"}))
         after = sign.status()
         self.assertEqual(after["name"], "renamed")
         self.assertGreaterEqual(after["scan"]["cycles"], before["scan"]["cycles"])
         self.assertIn(after["pacing"]["frames"] - before["pacing"]["frames"], (1, 2))
+
+    def test_what_was_never_stored_outlasts_good_and_bad_settings(self):
+        sign = self.start()
+        taken = self.enterContext(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+        self.assertEqual(sign.ask("Stored"), OK)
+        live = {"spans": [{"var": "count"}], "vars": {"count": 7}, "persist": False}
+        self.assertEqual(sign.ask(live), OK)
+        self.assertIn("old", sign.reload({"name": "new", "http": {"listen": f"127.0.0.1:{taken}"}}))
+        self.assertIn("reloaded", sign.reload({"text": {"color": "red"}}))
+        self.assertShows(sign, {"text": "7", "color": "red"})
+        sign.stop()
+        self.assertShows(sign.start(), "Stored")
 
     def test_a_new_token_shuts_the_old_one_out(self):
         token = self.scratch() / "token"
@@ -50,7 +49,7 @@ class ReloadTest(SignTest):
         client = self.connect(sign)
         self.assertEqual(client.ask({"cmd": "auth", "token": "the first secret word"}), OK)
         token.write_text("the second secret word\n")
-        self.assertIn("reloaded", reload(sign))
+        self.assertIn("reloaded", sign.reload())
         self.assertIsNone(client.read())
         self.assertRefused(sign.ask({"cmd": "auth", "token": "the first secret word"}), "denied")
         self.assertEqual(sign.ask({"cmd": "auth", "token": "the second secret word"}), OK)
@@ -69,13 +68,13 @@ class ReloadTest(SignTest):
         ]
         for settings, text, cause in cases:
             with self.subTest(cause):
-                self.assertRegex(reload(sign, settings, text), f"keeping the old .*{cause}")
+                self.assertRegex(sign.reload(settings, text), f"keeping the old .*{cause}")
                 self.assertEqual(sign.status()["name"], "test")
                 self.assertShows(sign, "Gate 12")
 
     def test_a_new_panel_waits_for_a_restart_and_the_rest_applies(self):
         sign = self.start()
-        self.assertIn("reloaded", reload(sign, {"panel": {"cols": 128}, "name": "wider"}))
+        self.assertIn("reloaded", sign.reload({"panel": {"cols": 128}, "name": "wider"}))
         self.assertIn('the change to "panel" waits for a restart', sign.log())
         self.assertEqual([sign.status()[key] for key in ("name", "width")], ["wider", 64])
 
@@ -85,7 +84,7 @@ class ReloadTest(SignTest):
         more = {"streams": {"ddp": {"listen": "127.0.0.1:0"}}, "care": {},
                 "buttons": [{"key": "KEY_ENTER", "device": "/nonexistent", "press": "Hello"}]}
         for settings in more, {**more, "name": "other"}, {}:
-            self.assertIn("reloaded", reload(sign, settings))
+            self.assertIn("reloaded", sign.reload(settings))
             self.assertEqual("ddp" in sign.status()["streams"], bool(settings))
             self.assertShows(sign, "Gate 12")
 
@@ -94,7 +93,7 @@ class ReloadTest(SignTest):
         counts = []
         for number in range(10):
             listen = ["127.0.0.1:0"] * (1 + number % 2)
-            reload(sign, {"name": f"sign-{number}", "tcp": {"listen": listen}})
+            sign.reload({"name": f"sign-{number}", "tcp": {"listen": listen}})
             counts.append(len(os.listdir(f"/proc/{sign.process.pid}/fd")))
         self.assertEqual(counts[:2], counts[-2:])
 
@@ -102,7 +101,8 @@ class ReloadTest(SignTest):
         ends = pty.openpty()
         for end in ends:
             self.addCleanup(os.close, end)
-        sign = self.start(stdin=ends[1])
+        sign = self.start(stdin=ends[1],
+                          preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
         sign.stop(signal.SIGHUP)
         self.assertIn("the panel is dark", sign.log())
 
@@ -122,7 +122,7 @@ class ActivationTest(SignTest):
         early.sendall(b'{"text": "Early"}')
         sign = self.activate(listener)
         self.assertEqual(json.loads(early.recv(100)), OK)
-        reload(sign, {"tcp": {"max_clients": 5}})
+        sign.reload({"tcp": {"max_clients": 5}})
         self.assertEqual(sign.port, listener.getsockname()[1])
         self.assertShows(sign, "Early")
 

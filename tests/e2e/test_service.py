@@ -17,8 +17,7 @@ PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT, WAIT_ALL = 17, 0x4206, 0x4207, 0x
 @contextlib.contextmanager
 def hung(sign, name):
     """Holds one thread of the daemon still, as a debugger does."""
-    tasks = pathlib.Path(f"/proc/{sign.process.pid}/task").iterdir()
-    thread = next(int(task.name) for task in tasks if (task / "comm").read_text() == name + "\n")
+    thread = sign.thread(name)
     ptrace = ctypes.CDLL(None).ptrace
     ptrace.argtypes = [ctypes.c_long] * 4
     if ptrace(PTRACE_SEIZE, thread, 0, 0) != 0:

@@ -2,9 +2,10 @@ unit_tests += {
   'sign/clock': {'sources': files('rig.c', 'test_clock.c')},
   'sign/commands': {'sources': files('rig.c', 'test_commands.c')},
   'sign/playlist': {'sources': files('rig.c', 'test_playlist.c'), 'threaded': true},
-  'sign/saver': {'sources': files('../../daemon/saver.c', 'rig.c', 'test_saver.c'), 'threaded': true},
+  'sign/handover': {'sources': files('rig.c', 'test_handover.c')},
   'sign/schedule': {'sources': files('rig.c', 'test_schedule.c')},
   'sign/store': {'sources': files('rig.c', 'test_store.c')},
+  'sign/uptime': {'sources': files('rig.c', 'test_uptime.c')},
   'sign/walls': {'sources': files('rig.c', 'test_walls.c')},
 }
 

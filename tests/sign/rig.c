@@ -46,11 +46,10 @@ static int64_t read_utc_ns(const char *utc)
 	return timegm(&parts) * NS_PER_S;
 }
 
-void rig_restore(struct rig *rig, json_t *state)
+void rig_replace(struct rig *rig)
 {
 	static const char *const others[] = {"watch", NULL};
 	sign_destroy(rig->sign);
-	rig->time.now_ns = 7 * NS_PER_S;
 	struct sign_options options = {.renderer = rig->renderer,
 				       .brightness = 80,
 				       .other_commands = others,
@@ -60,6 +59,12 @@ void rig_restore(struct rig *rig, json_t *state)
 				       .wall = &rig->wall,
 				       .boot_id = rig->boot_id};
 	rig->sign = sign_create(&options, &rig->time);
+}
+
+void rig_restore(struct rig *rig, json_t *state)
+{
+	rig->time.now_ns = 7 * NS_PER_S;
+	rig_replace(rig);
 	if (state)
 		sign_restore(rig->sign, state, &rig->time);
 	tick(rig);

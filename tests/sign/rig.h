@@ -44,6 +44,8 @@ void rig_set_clock(struct rig *rig, const char *utc);
 /* Makes a new sign from what the old one saved, after the power was off for a while. */
 void rig_restart(struct rig *rig, double off_s);
 void rig_restore(struct rig *rig, json_t *state);
+/* Makes a new, empty sign while the clocks run on. */
+void rig_replace(struct rig *rig);
 
 struct sign_frame rig_draw(struct rig *rig);
 uint64_t rig_picture(struct rig *rig);

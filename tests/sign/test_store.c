@@ -186,6 +186,21 @@ static void a_failed_write_keeps_the_old_state(void **state)
 	assert_int_equal(reload(*state), 1);
 }
 
+static void a_lack_of_descriptors_is_not_taken_for_damage(void **state)
+{
+	struct rig *rig = *state;
+	save(1);
+	struct rlimit before;
+	getrlimit(RLIMIT_NOFILE, &before);
+	setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, before.rlim_max});
+	int found = reload(rig);
+	setrlimit(RLIMIT_NOFILE, &before);
+	assert_int_equal(found, 0);
+	assert_contains(rig->noted, "Too many open files");
+	assert_false(try_save(2, &(struct error){0}));
+	assert_int_equal(reload(rig), 1);
+}
+
 static void an_unusable_folder_is_tried_again(void **state)
 {
 	write_file("var", "", 0);
@@ -237,6 +252,7 @@ int main(void)
 		store_test(a_cut_between_the_renames_loses_nothing_acknowledged),
 		store_test(a_newer_version_is_left_alone),
 		store_test(a_failed_write_keeps_the_old_state),
+		store_test(a_lack_of_descriptors_is_not_taken_for_damage),
 		store_test(an_unusable_folder_is_tried_again),
 		store_test(version_1_opens),
 	};

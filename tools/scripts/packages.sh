@@ -17,7 +17,7 @@ packages_to_run=(
 packages_for_full_tests=(
 	ccache clang-format clang-tidy eslint flake8 mypy node-typescript shellcheck
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
-	mosquitto openssl python3-jinja2
+	mosquitto openssl python3-jinja2 strace
 	imagemagick libjpeg-turbo-progs webp zbar-tools
 	chromium wrk
 	ffmpeg iproute2 ola x11-xserver-utils xvfb

@@ -1,4 +1,4 @@
-#include "care/worker.h"
+#include "worker.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -10,9 +10,7 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "base/clock.h"
 #include "base/thread.h"
-#include "base/util.h"
 
 struct worker {
 	struct worker_job job;
@@ -30,7 +28,8 @@ static void let_go(struct worker *worker)
 {
 	if (--worker->holders > 0)
 		return;
-	worker->job.release(worker->job.data);
+	if (worker->job.release)
+		worker->job.release(worker->job.data);
 	if (worker->done_fd >= 0)
 		close(worker->done_fd);
 	sem_destroy(&worker->asked);
@@ -52,14 +51,20 @@ static void *run(void *user)
 	return NULL;
 }
 
+static bool take_news(struct worker *worker)
+{
+	eventfd_t count;
+	if (eventfd_read(worker->done_fd, &count) != 0 || worker->running)
+		return false;
+	worker->busy = false;
+	return true;
+}
+
 static void on_done(void *user)
 {
 	struct worker *worker = user;
-	eventfd_t count;
-	if (eventfd_read(worker->done_fd, &count) != 0 || worker->running)
-		return;
-	worker->busy = false;
-	worker->job.on_done(worker->job.user);
+	if (take_news(worker))
+		worker->job.on_done(worker->job.user);
 }
 
 struct worker *worker_open(struct event_base *base, const struct worker_job *job,
@@ -81,27 +86,26 @@ struct worker *worker_open(struct event_base *base, const struct worker_job *job
 	return worker;
 }
 
-static bool wait_for_run(const struct worker *worker, int64_t patience_ns)
+/* A negative `patience_ms` has no end. */
+static bool wait_for_run(struct worker *worker, int patience_ms)
 {
 	struct pollfd done = {.fd = worker->done_fd, .events = POLLIN};
-	int64_t until_ns = clock_now_ns() + patience_ns;
-	int ready;
-	do
-		ready = poll(&done, 1, (int)(MAX(0, until_ns - clock_now_ns()) / NS_PER_MS));
-	while (ready < 0 && errno == EINTR);
-	return ready > 0;
+	return TEMP_FAILURE_RETRY(poll(&done, 1, patience_ms)) > 0 && take_news(worker);
 }
 
-bool worker_await(struct worker *worker, int64_t patience_ns)
+bool worker_await(struct worker *worker)
 {
-	if (worker->busy && wait_for_run(worker, patience_ns))
-		on_done(worker);
-	return !worker->busy;
+	return worker->busy && wait_for_run(worker, -1);
 }
 
-void worker_close(struct worker *worker, int64_t patience_ns)
+void worker_close(struct worker *worker)
 {
-	bool stuck = worker->busy && !wait_for_run(worker, patience_ns);
+	worker_abandon(worker, -1);
+}
+
+void worker_abandon(struct worker *worker, int patience_ms)
+{
+	bool stuck = worker->busy && !wait_for_run(worker, patience_ms);
 	watch_finish(&worker->done);
 	worker->closed = true;
 	sem_post(&worker->asked);

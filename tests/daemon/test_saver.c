@@ -1,33 +1,40 @@
-#include "rig.h"
+#include "sign/rig.h"
 
-#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "../../daemon/saver.h"
 #include "base/alloc.h"
+#include "saver.h"
 
-static struct saver *open_saver(struct rig *rig, const char *folder)
+static struct event_base *base;
+static int writes;
+
+static void count_write(void *user)
 {
-	struct error error;
-	rig_restore(rig, NULL);
-	struct saver *saver = saver_open(rig->sign, folder, &rig->time, &rig->notes, &error);
-	assert_non_null(saver);
-	return saver;
+	(void)user;
+	writes++;
 }
 
-/* Waits for the outcome of the last command, and counts the writes that it took. */
-static bool await_saved(struct rig *rig, struct saver *saver, int *writes, struct error *error)
+static void open_saver(struct saver *saver, struct rig *rig, const char *folder)
 {
-	bool ok = true;
-	*writes = 0;
-	for (uint64_t revision = 0; revision < rig->result.revision; ++*writes) {
-		struct pollfd event = {.fd = saver_event_fd(saver), .events = POLLIN};
-		assert_int_equal(poll(&event, 1, 60000), 1);
-		ok = saver_poll(saver, &revision, error);
-	}
-	return ok;
+	struct error error;
+	json_t *stored;
+	rig_restore(rig, NULL);
+	*saver = (struct saver){rig->sign, folder, &rig->notes, .on_progress = count_write};
+	assert_true(saver_open(saver, base, &stored, &error));
+	if (stored)
+		sign_restore(rig->sign, stored, &rig->time);
+	json_decref(stored);
+}
+
+/* Waits for the outcome of the last command. */
+static bool await_saved(struct rig *rig, struct saver *saver, struct error *error)
+{
+	enum saving saving;
+	while ((saving = saver_check(saver, rig->result.revision, error)) == SAVING_PENDING)
+		event_base_loop(base, EVLOOP_ONCE);
+	return saving == SAVING_DONE;
 }
 
 static void remove_folder(const char *folder)
@@ -46,19 +53,19 @@ static void changes_share_writes_and_closing_saves_the_rest(void **state)
 	struct rig *rig = *state;
 	char folder[] = "/tmp/hub75d-saver-XXXXXX";
 	assert_non_null(mkdtemp(folder));
-	struct saver *saver = open_saver(rig, folder);
+	struct saver *saver = &(struct saver){0};
+	open_saver(saver, rig, folder);
 	for (int i = 0; i < 50; i++) {
 		rig_run(rig, "{'id':'m%d','text':'x'}", i);
 		saver_update(saver);
 	}
-	int writes;
 	struct error error;
-	assert_true(await_saved(rig, saver, &writes, &error));
+	assert_true(await_saved(rig, saver, &error));
 	assert_int_equal(writes, 2);
 
 	rig_run(rig, "{'id':'last','text':'x','priority':1}");
 	saver_close(saver);
-	saver = open_saver(rig, folder);
+	open_saver(saver, rig, folder);
 	assert_showing(rig, "last");
 	assert_state(rig, "m49", "waiting");
 	saver_close(saver);
@@ -70,13 +77,13 @@ static void a_failure_is_reported_each_time_and_noted_once(void **state)
 	struct rig *rig = *state;
 	char folder[] = "/tmp/hub75d-saver-XXXXXX";
 	close(mkstemp(folder));
-	struct saver *saver = open_saver(rig, folder);
-	int writes;
+	struct saver *saver = &(struct saver){0};
+	open_saver(saver, rig, folder);
 	struct error error = {0};
 	for (int i = 0; i < 2; i++) {
 		rig_run(rig, "{'text':'x'}");
 		saver_update(saver);
-		assert_false(await_saved(rig, saver, &writes, &error));
+		assert_false(await_saved(rig, saver, &error));
 		assert_int_equal(error.code, ERROR_NOT_SAVED);
 		assert_contains(error.text, "not saved");
 	}
@@ -88,7 +95,7 @@ static void a_failure_is_reported_each_time_and_noted_once(void **state)
 	unlink(folder);
 	rig_run(rig, "{'text':'x'}");
 	saver_update(saver);
-	assert_true(await_saved(rig, saver, &writes, &error));
+	assert_true(await_saved(rig, saver, &error));
 	assert_contains(rig->noted, "saved again");
 	saver_close(saver);
 	remove_folder(folder);
@@ -100,5 +107,8 @@ int main(void)
 		rig_test(changes_share_writes_and_closing_saves_the_rest),
 		rig_test(a_failure_is_reported_each_time_and_noted_once),
 	};
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	base = loop_create(&(struct error){0});
+	int failures = cmocka_run_group_tests(tests, NULL, NULL);
+	event_base_free(base);
+	return failures;
 }
