@@ -21,6 +21,7 @@ static const struct {
 	{"profiles", fuzz_profiles},
 	{"mappers", fuzz_mappers},
 	{"fleet", fuzz_fleet},
+	{"host", fuzz_host},
 #if HAVE_STREAMS
 	{"flaschen_taschen", fuzz_flaschen_taschen},
 	{"ddp", fuzz_ddp},
@@ -38,6 +39,8 @@ static const struct {
 static struct {
 	const void *bytes;
 	size_t size;
+	const struct input *input;
+	const char *const *endings;
 } served;
 
 /* libconfig 1.5 loses the string at which it finds a syntax error. */
@@ -45,7 +48,7 @@ const char *known_leaks(void) __asm__("__lsan_default_suppressions");
 
 const char *known_leaks(void)
 {
-	return "leak:strbuf_append\nleak:scanctx_take_string\n";
+	return "leak:strbuf_append\nleak:scanctx_take_string\nleak:libconfig_yylex\n";
 }
 
 fuzz_target *target_find(const char *name)
@@ -161,6 +164,13 @@ void serve_file(const void *bytes, size_t size)
 {
 	served.bytes = bytes;
 	served.size = size;
+	served.input = NULL;
+}
+
+void serve_parts(const struct input *input, const char *const *endings)
+{
+	served.input = input;
+	served.endings = endings;
 }
 
 /* The linker's --wrap sends every call of file_read() here. */
@@ -168,6 +178,13 @@ __typeof__(file_read) read_served __asm__("__wrap_file_read");
 
 char *read_served(const char *path, size_t limit, size_t *size, struct error *error)
 {
+	for (size_t i = 0; served.input && served.endings[i]; i++) {
+		size_t length = MIN(strlen(served.endings[i]), strlen(path));
+		served.bytes = served.input->parts[i].bytes;
+		served.size = served.input->parts[i].size;
+		if (strcmp(path + strlen(path) - length, served.endings[i]) == 0)
+			break;
+	}
 	if (!served.bytes || served.size > limit) {
 		error_set(error, ERROR_NOT_FOUND, "%s: there is no such file", path);
 		return NULL;

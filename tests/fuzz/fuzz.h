@@ -48,6 +48,8 @@ extern const struct notes quiet;
 
 /* file_read() is replaced, so that no input can name a real file: every name gives these bytes. */
 void serve_file(const void *bytes, size_t size);
+/* The same with the part of the first ending that the name has. `endings` ends with "" and NULL. */
+void serve_parts(const struct input *input, const char *const *endings);
 
 typedef void fuzz_target(const struct input *input);
 
@@ -59,6 +61,6 @@ void target_run(fuzz_target *target, const uint8_t *bytes, size_t size);
 fuzz_target fuzz_framer, fuzz_station, fuzz_vlb;
 fuzz_target fuzz_text, fuzz_pictures;
 fuzz_target fuzz_commands, fuzz_stored;
-fuzz_target fuzz_settings, fuzz_flags, fuzz_profiles, fuzz_mappers, fuzz_fleet;
+fuzz_target fuzz_settings, fuzz_flags, fuzz_profiles, fuzz_mappers, fuzz_fleet, fuzz_host;
 fuzz_target fuzz_flaschen_taschen, fuzz_ddp, fuzz_e131, fuzz_artnet, fuzz_stream_tcp;
 fuzz_target fuzz_mqtt, fuzz_http, fuzz_preview, fuzz_replies, fuzz_addresses;

@@ -3,8 +3,9 @@ if meson.is_cross_build()
 endif
 
 fuzz_sources = files(
-  'fuzz.c', 'mutate.c', 'target_content.c', 'target_lines.c', 'target_network.c',
+  'fuzz.c', 'mutate.c', 'target_content.c', 'target_host.c', 'target_lines.c', 'target_network.c',
   'target_settings.c', 'target_sign.c', 'trial.c', '../../tools/ctl/fleet.c',
+  '../../tools/ctl/target.c',
 )
 if have_streams
   fuzz_sources += files('target_streams.c')

@@ -136,8 +136,15 @@ def all_seeds():
                     if text.startswith(b"--"))],
         "profiles": [path.read_bytes() for path in files("conf/profiles/*/*.cfg")],
         "mappers": [join(i % 8, text.replace(b"'", b'"')) for i, text in enumerate(layouts)],
-        "fleet": [spell(fleet) for fleet in objects("docs/*.md", "tests/e2e/test_fleet.py")
-                  if "signs" in fleet],
+        "fleet": [join(spell(fleet), signs)
+                  for fleet in [{}, *objects("docs/*.md", "tests/e2e/test_fleet.py")]
+                  for signs in ("all", "inside,hall", "/dev/x@1-3,9,[::1]:80@all,tcp://h,h@east")
+                  if "signs" in fleet or not fleet],
+        "host": [join(f"raspberrypi,x\0brcm,bcm{soc}\0", "Raspberry Pi\0",
+                      struct.pack(">4I", 0x7e000000, soc % 10 * 0x8000000, 0xfe000000, 1), other)
+                 for soc in (2835, 2711, 2712)
+                 for other in ("0-3\n", "412.5\n", "snd_bcm2835 1\nw1_gpio 2\n",
+                               "CapEff:\t0\nMax realtime priority 0\n")],
         "mqtt": [join(f"hub75d/{scope}/in{leaf}", payload, "1767610800.5")
                  for scope in ("all", "group/gates", "sign/lobby")
                  for leaf, payload in leaves.items()],

@@ -1,5 +1,5 @@
 /* The files and flags that set a sign up. */
-#include "ctl/fleet.h"
+#include "ctl/transport.h"
 #include "fuzz.h"
 #include "panel/board.h"
 #include "panel/chip.h"
@@ -133,6 +133,27 @@ void fuzz_mappers(const struct input *input)
 	layout_finish(&layout);
 }
 
+/* These can reach nothing. */
+const struct transport tcp_transport = {.scheme = "tcp"}, mqtt_transport = {.scheme = "mqtt"},
+		       mqtts_transport = {.scheme = "mqtts"}, line_transport = {0};
+
+static void check_signs(const char *list)
+{
+	struct invocation call = {.sign = list, .fleet = "fleet.json", .line = line_unset()};
+	struct targets targets;
+	struct error error = {0};
+	if (!outcome(targets_resolve(&targets, &call, &error), &error))
+		return;
+	require(targets.count >= 1 && targets.count <= TARGETS_MAX);
+	for (size_t i = 0; i < targets.count; i++) {
+		const struct target *target = &targets.items[i];
+		require(is_utf8(target->name, strlen(target->name)) && target->transport &&
+			target->address >= 0 && target->address <= LINE_MAX_ADDRESS);
+	}
+	targets_finish(&targets);
+}
+
+/* The file, and a value of --sign. */
 void fuzz_fleet(const struct input *input)
 {
 	serve_file(input->parts->bytes, input->parts->size);
@@ -152,4 +173,5 @@ void fuzz_fleet(const struct input *input)
 		require(line_complete(&line, &error) && line_time_ns(&line, 1) > 0);
 	}
 	fleet_finish(&fleet);
+	check_signs(input->count > 1 ? input->parts[1].text : "all");
 }
