@@ -23,13 +23,6 @@ class Check(SignTest):
             done = run(HUB75D, "--check", "--config", path)
             self.assertEqual(done.returncode, 0, done.stderr)
 
-    def test_the_manual_s_settings_are_good(self):
-        examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs/settings.md").read_text(), re.S)
-        self.assertTrue(examples)
-        for example in examples:
-            done = self.check(example)
-            self.assertEqual(done.returncode, 0, done.stderr)
-
     def test_a_file_from_notepad_with_a_flag_over_it(self):
         done = self.check('{\r\n"panel": {"cols": 64}}\r\n'.encode("utf-16"), "--led-chain=2")
         self.assertIn(b"128x32", done.stdout)

@@ -93,9 +93,10 @@ class OwnDisk(SignTest):
     def setUp(self):
         self.sign = Sign(self.scratch())
         self.sign.state_dir.mkdir()
+        script = 'mount -t tmpfs -o size=64k none "$0" && echo && cat'
         holder = self.enterContext(subprocess.Popen(
-            ["unshare", "--mount", "sh", "-c", 'mount -t tmpfs -o size=64k none "$0" && echo && cat',
-             self.sign.state_dir], stdin=subprocess.PIPE, stdout=subprocess.PIPE))
+            ["unshare", "--mount", "sh", "-c", script, self.sign.state_dir],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE))
         if not holder.stdout.readline():
             self.skipTest("needs the right to make a mount namespace")
         self.inside = ["nsenter", "--mount", "--target", str(holder.pid)]

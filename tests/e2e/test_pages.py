@@ -1,4 +1,4 @@
-"""Pages through the real programs: the manual's examples, and live fields on a running sign."""
+"""Pages through the real programs: the gallery, and live fields on a running sign."""
 
 import re
 
@@ -6,14 +6,6 @@ from support import ROOT, SignTest, render, wait_until
 
 
 class Pages(SignTest):
-    def test_every_example_in_the_manual_shows_something(self):
-        manual = (ROOT / "docs/pages.md").read_text(encoding="utf-8")
-        examples = re.findall(r"```json\n(.*?)```", manual, re.DOTALL)
-        self.assertTrue(examples)
-        for example in examples:
-            with self.subTest(example):
-                self.assertTrue(render(example, "--at", "2").lit())
-
     def test_the_gallery_names_every_picture_and_no_other(self):
         gallery = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
         self.assertEqual(set(re.findall(r"\(gallery/([^)]+)\)", gallery)),

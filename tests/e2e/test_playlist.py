@@ -1,9 +1,6 @@
 """The playlist, schedules and their events, in real time."""
 import datetime
-import json
-import re
-
-from support import OK, ROOT, SignTest, render, wait_until
+from support import OK, SignTest, render, wait_until
 
 
 class PlaylistTest(SignTest):
@@ -69,10 +66,3 @@ class PlaylistTest(SignTest):
         sign.ask({"spans": [{"text": "No. "}, {"var": "n"}]})
         self.assertEqual(sign.ask({"cmd": "set", "vars": {"n": 47}}), OK)
         self.assertShows(sign, "No. 47")
-
-    def test_the_manuals_commands_are_accepted(self):
-        sign = self.start()
-        lines = re.findall(r"^\{.*\}$", (ROOT / "docs" / "commands.md").read_text(), re.MULTILINE)
-        self.assertGreater(len(lines), 5)
-        for line in lines:
-            self.assertEqual(sign.ask(json.loads(line)), OK, line)

@@ -19,7 +19,7 @@ packages_for_full_tests=(
 	gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf libc6-dev-arm64-cross libc6-dev-armhf-cross
 	mosquitto openssl python3-jinja2 strace
 	imagemagick libjpeg-turbo-progs webp zbar-tools
-	chromium wrk
+	chromium curl wrk
 	ffmpeg iproute2 ola x11-xserver-utils xvfb
 	cpio debian-archive-keyring qemu-system-arm qemu-user xz-utils
 )

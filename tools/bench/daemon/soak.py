@@ -204,7 +204,7 @@ def soak(sign: Sign, loads: dict[str, Load], minutes: float) -> bool:
           f"{GROWTH_GOAL_KIB}), {more_descriptors:+.0f} descriptors")
     # The folders of the stores stay open once they are used.
     wait_until(lambda: count_descriptors(sign) <= idle_descriptors + 3, "the descriptors to close")
-    print(f"Descriptors without clients: {idle_descriptors} before, {count_descriptors(sign)} after")
+    print(f"Idle descriptors: {idle_descriptors} before, {count_descriptors(sign)} after")
     return more_kib < GROWTH_GOAL_KIB and more_descriptors <= 0
 
 
