@@ -1,11 +1,13 @@
 #include "text/registry.h"
 
+#include <fcntl.h>
 #include <jansson.h>
 #include <linebreak.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/alloc.h"
 #include "base/util.h"
@@ -159,6 +161,15 @@ static bool is_same_file(const struct stat *a, const struct stat *b)
 	       a->st_mtim.tv_sec == b->st_mtim.tv_sec && a->st_mtim.tv_nsec == b->st_mtim.tv_nsec;
 }
 
+/* A font that fails for this reason is tried again. */
+static bool lacks_descriptors(void)
+{
+	int fd = open("/", O_PATH | O_CLOEXEC);
+	if (fd >= 0)
+		close(fd);
+	return fd < 0;
+}
+
 struct font_file *fonts_file(struct fonts *fonts, struct font *font)
 {
 	if (!font->file && !font->broken) {
@@ -168,7 +179,7 @@ struct font_file *fonts_file(struct fonts *fonts, struct font *font)
 		fonts_lock(fonts);
 		if (file)
 			keep_open(fonts, font, file);
-		font->broken = !font->file;
+		font->broken = !font->file && !lacks_descriptors();
 	}
 	font->last_use = ++fonts->use_count;
 	return font->file;
@@ -223,7 +234,7 @@ struct font *fonts_builtin(struct fonts *fonts, const char *name)
 	json_t *known = json_object_get(fonts->builtin_names, name);
 	struct error ignored;
 	json_int_t place = known ? json_integer_value(known) : load(fonts, name, &ignored);
-	if (!known)
+	if (!known && (place >= 0 || !lacks_descriptors()))
 		json_object_set_new(fonts->builtin_names, name, json_integer(place));
 	return place < 0 ? NULL : fonts->list[place];
 }

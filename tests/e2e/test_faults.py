@@ -151,6 +151,17 @@ class Descriptors(SignTest):
         sign.kill()
         self.assertShows(sign.start(), "New")
 
+    def test_a_font_that_was_first_needed_meanwhile_is_not_given_up(self):
+        sign = self.start()
+        client = self.connect(sign)
+        self.assertEqual(client.ask("Old"), OK)
+        before = resource.prlimit(sign.pid, resource.RLIMIT_NOFILE)
+        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, (3, before[1]))
+        self.assertIn("missing_glyphs", client.ask({"text": "東", "persist": False}))
+        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, before)
+        self.assertEqual(client.ask("東京"), OK)
+        self.assertShows(sign, "東京")
+
     def test_a_start_with_too_few_harms_no_stored_page(self):
         sign = self.start()
         self.assertEqual(sign.ask("Old"), OK)
