@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "line/serial.h"
 #include "render/message.h"
-#include "serial.h"
 #include "web/web.h"
 
 static bool check_text(const struct settings *settings, struct error *error)

@@ -8,14 +8,14 @@
 #include "base/util.h"
 #include "greeting.h"
 #include "inputs/inputs.h"
+#include "line/serial.h"
+#include "line/tcp.h"
 #include "log.h"
 #include "mqtt/mqtt.h"
 #include "preview.h"
 #include "rights.h"
-#include "serial.h"
 #include "service.h"
 #include "streams/channels.h"
-#include "tcp.h"
 #include "web/web.h"
 
 /*
@@ -44,7 +44,7 @@ struct parts {
 	void *user;
 	struct edition *editions[PARTS]; /* NULL for a part that is closed */
 
-	struct streams streams;
+	struct wires wires;
 	struct tcp *tcp;
 	char *state_dir;
 	struct display *display;
@@ -79,7 +79,7 @@ static void on_power_fail(void *user)
 static void on_event(void *user, json_t *event)
 {
 	struct parts *parts = user;
-	streams_tell(&parts->streams, event);
+	wires_tell(&parts->wires, event);
 	mqtt_tell(parts->mqtt, event);
 	web_tell(parts->web, event);
 }
@@ -93,7 +93,7 @@ static void on_change(void *user, const json_t *command)
 static void on_progress(void *user)
 {
 	struct parts *parts = user;
-	streams_resume(&parts->streams);
+	wires_resume(&parts->wires);
 	mqtt_resume(parts->mqtt);
 	web_resume(parts->web);
 }
@@ -125,8 +125,8 @@ static void on_status(void *user, json_t *status)
 
 static bool open_listener(struct parts *parts, const struct settings *settings, struct error *error)
 {
-	parts->streams.access = &settings->access;
-	parts->tcp = tcp_open(&parts->streams, &settings->tcp, error);
+	parts->wires.access = &settings->access;
+	parts->tcp = tcp_open(&parts->wires, &settings->tcp, error);
 	return parts->tcp || settings_locate(settings, error);
 }
 
@@ -163,7 +163,7 @@ static bool open_engine(struct parts *parts, const struct settings *settings, st
 	};
 	const struct engine_setup setup = {parts->base,  settings,         parts->display,
 					   parts->feeds, parts->state_dir, parts->handover};
-	parts->streams.engine = parts->engine = engine_open(&setup, &hooks, error);
+	parts->wires.engine = parts->engine = engine_open(&setup, &hooks, error);
 	return parts->engine;
 }
 
@@ -173,7 +173,7 @@ static void close_engine(struct parts *parts)
 	if (parts->reloading && !parts->handover)
 		parts->handover = engine_hand_over(parts->engine);
 	engine_close(parts->engine);
-	parts->streams.engine = parts->engine = NULL;
+	parts->wires.engine = parts->engine = NULL;
 }
 
 static bool open_care(struct parts *parts, const struct settings *settings, struct error *error)
@@ -218,7 +218,7 @@ static bool open_lines(struct parts *parts, const struct settings *settings, str
 	parts->greeting = greeting_create(parts->base, parts->engine, public_address(parts->tcp));
 	for (size_t i = 0; i < settings->serial_count; i++)
 		parts->serial[parts->serial_count++] =
-			serial_create(&parts->streams, &settings->serial[i]);
+			serial_create(&parts->wires, &settings->serial[i]);
 	const struct endpoint *address;
 	for (size_t i = 0; (address = tcp_address(parts->tcp, i)); i++)
 		log_line(LOG_INFO, "listening on %s", endpoint_format(address).text);
@@ -227,7 +227,7 @@ static bool open_lines(struct parts *parts, const struct settings *settings, str
 
 static void close_lines(struct parts *parts)
 {
-	streams_close(&parts->streams);
+	wires_close(&parts->wires);
 	while (parts->serial_count > 0)
 		serial_destroy(parts->serial[--parts->serial_count]);
 	greeting_destroy(parts->greeting);
@@ -377,7 +377,7 @@ struct parts *parts_open(struct event_base *base, struct edition *edition,
 			 struct error *error)
 {
 	struct parts *parts = alloc_zeroed(1, sizeof(*parts));
-	parts->streams.base = parts->base = base;
+	parts->wires.base = parts->base = base;
 	parts->options = options;
 	parts->on_failure = failed;
 	parts->user = user;

@@ -14,7 +14,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import senders
 from broker import Broker, Peer
@@ -134,10 +134,11 @@ def mqtt(broker: Broker) -> Load:
 def stream(sign: Sign, name: str) -> Load:
     """It stops for long enough to time out, so that pages get the panel too."""
     numbers = itertools.count()
+    packets = cast(Callable[[object, int], list[bytes]], senders.PACKETS[name])
     while True:
         with senders.connect(sign, name) as sender:
             for number in itertools.islice(numbers, 90):
-                senders.send(sender, senders.PACKETS[name](senders.noise(number), number))
+                senders.send(sender, packets(senders.noise(number), number))
                 yield
                 time.sleep(1 / 30)
         time.sleep(3)
@@ -183,7 +184,7 @@ def soak(sign: Sign, loads: dict[str, Load], minutes: float) -> bool:
     idle_descriptors = count_descriptors(sign)
     over = threading.Event()
     drivers = [Driver(name, loads.pop(name), over) for name in list(loads)]
-    samples = []
+    samples: list[Sample] = []
     while len(samples) < SAMPLES and all(driver.is_alive() for driver in drivers):
         samples.append(take_sample(sign, 60 * minutes / SAMPLES))
         print(f"{minutes * len(samples) / SAMPLES:5.1f} min: {samples[-1].resident_kib:6.0f} KiB, "
@@ -227,7 +228,8 @@ def main(minutes: float) -> int:
                  "tcp events": watcher(sign), "http": http(sign), "serial": serial(text_line),
                  "vlb": vlb(vlb_line), "mqtt": mqtt(broker),
                  **{name: stream(sign, name) for name in senders.PACKETS}}
-        return 0 if soak(sign, loads, minutes) else 1
+        flat = soak(sign, loads, minutes)
+    return 0 if flat else 1
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@
 #include "base/clock.h"
 #include "base/util.h"
 #include "host/checks.h"
-#include "line/talker.h"
 #include "log.h"
+#include "talker.h"
 #include "tcp.h"
 
 #define RETRY_NS (500 * NS_PER_MS)
@@ -16,9 +16,9 @@
 #define JSON_TIMEOUT_MS 3000
 
 struct serial {
-	struct streams *streams;
+	struct wires *wires;
 	const struct serial_settings *settings;
-	struct stream_line line;
+	struct wire_line line;
 	struct watch retry;
 	/* While it is open, it has either a listener, or a port and its talker. */
 	struct tcp *tcp;
@@ -59,7 +59,7 @@ bool serial_check_ports(const struct settings *settings, struct error *error)
 	return ok;
 }
 
-static struct reader create_reader(const struct stream_line *line,
+static struct reader create_reader(const struct wire_line *line,
 				   const struct framer_options *framing)
 {
 	const struct serial_settings *settings = line->settings;
@@ -104,7 +104,7 @@ static bool open_port(struct serial *serial, struct error *error)
 		port_close(&serial->port);
 		return false;
 	}
-	struct stream_options options = {
+	struct wire_options options = {
 		.peer = settings->device,
 		.framing = {settings->encoding, settings->pause_ms, JSON_TIMEOUT_MS, false},
 		.verdict = ACCESS_GRANTED,
@@ -113,14 +113,14 @@ static bool open_port(struct serial *serial, struct error *error)
 		.on_close = on_close,
 		.user = serial,
 	};
-	stream_open(serial->streams, serial->port.fd, &options);
+	wire_open(serial->wires, serial->port.fd, &options);
 	log_rationed(LOG_NOTICE, "%s: open at %d baud", settings->device, settings->line.baud);
 	return true;
 }
 
 static bool open_listener(struct serial *serial, struct error *error)
 {
-	serial->tcp = tcp_open_line(serial->streams, &serial->line, error);
+	serial->tcp = tcp_open_line(serial->wires, &serial->line, error);
 	const struct endpoint *address;
 	for (size_t i = 0; serial->tcp && (address = tcp_address(serial->tcp, i)); i++)
 		log_line(LOG_INFO, "serial line over TCP at %s", endpoint_format(address).text);
@@ -138,13 +138,13 @@ static void try_to_open(void *user)
 		wait_for_port(serial, error.text);
 }
 
-struct serial *serial_create(struct streams *streams, const struct serial_settings *settings)
+struct serial *serial_create(struct wires *wires, const struct serial_settings *settings)
 {
 	struct serial *serial = alloc_zeroed(1, sizeof(*serial));
-	serial->streams = streams;
+	serial->wires = wires;
 	serial->settings = settings;
-	serial->line = (struct stream_line){.create_reader = create_reader, .settings = settings};
-	watch_init_timer(&serial->retry, streams->base, try_to_open, serial);
+	serial->line = (struct wire_line){.create_reader = create_reader, .settings = settings};
+	watch_init_timer(&serial->retry, wires->base, try_to_open, serial);
 	try_to_open(serial);
 	return serial;
 }
