@@ -6,6 +6,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/date.h"
 #include "base/util.h"
 
 /* Last, as it redefines MIN and MAX. */
@@ -57,25 +58,10 @@ bool span_check_format(struct span *span, struct error *error)
 
 bool span_read_target(struct span *span, const char *date, struct error *error)
 {
-	static const char *const times[] = {"T%H:%M:%S", "T%H:%M", " %H:%M:%S", " %H:%M", ""};
-	struct tm day = {0};
-	const char *time = strptime(date, "%Y-%m-%d", &day);
-	bool exists = time && day.tm_year >= 0 && day.tm_year < 300 &&
-		      g_date_valid_dmy((GDateDay)day.tm_mday, (GDateMonth)(day.tm_mon + 1),
-				       (GDateYear)(day.tm_year + 1900));
-	for (size_t i = 0; exists && i < LENGTH(times); i++) {
-		struct tm local = day;
-		const char *rest = strptime(time, times[i], &local);
-		if (rest && *rest == '.')
-			rest += 1 + strspn(rest + 1, "0123456789");
-		if (!rest || !strchr("Z+-", *rest))
-			continue;
-		struct time_zone *own = NULL;
-		if (*rest && !(own = time_zone_open(strcmp(rest, "Z") == 0 ? "UTC" : rest, error)))
-			break;
-		span->target_s = time_zone_wall_s(own ? own : span->time_zone, local);
-		if (own)
-			time_zone_close(own);
+	struct date_text read;
+	if (date_parse(&read, date) && read.parts.tm_year >= 0 && read.parts.tm_year < 300) {
+		span->target_s = read.has_offset ? date_to_seconds(&read.parts) - read.offset_s
+						 : time_zone_wall_s(span->time_zone, read.parts);
 		return true;
 	}
 	return error_set(error, ERROR_BAD_VALUE,

@@ -6,11 +6,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-
-#define S_PER_DAY 86400
-
-/* GLib counts days from the year 1, and this many lie before 1970. It spares us a 32-bit time_t. */
-#define JULIAN_1970 719163
+#include "base/date.h"
 
 struct time_zone {
 	GTimeZone *rules;
@@ -67,17 +63,7 @@ struct tm time_zone_local(const struct time_zone *zone, int64_t wall_s)
 {
 	int interval = g_time_zone_find_interval(zone->rules, G_TIME_TYPE_UNIVERSAL, wall_s);
 	int offset_s = g_time_zone_get_offset(zone->rules, interval);
-	int64_t local_s = wall_s + offset_s + (int64_t)JULIAN_1970 * S_PER_DAY;
-	int second = (int)(local_s % S_PER_DAY);
-	GDate date;
-	g_date_clear(&date, 1);
-	g_date_set_julian(&date, (guint32)(local_s / S_PER_DAY));
-
-	struct tm local;
-	g_date_to_struct_tm(&date, &local);
-	local.tm_hour = second / 3600;
-	local.tm_min = second / 60 % 60;
-	local.tm_sec = second % 60;
+	struct tm local = date_from_seconds(wall_s + offset_s);
 	local.tm_isdst = g_time_zone_is_dst(zone->rules, interval);
 	local.tm_gmtoff = offset_s;
 	local.tm_zone = g_time_zone_get_abbreviation(zone->rules, interval);
@@ -86,12 +72,7 @@ struct tm time_zone_local(const struct time_zone *zone, int64_t wall_s)
 
 int64_t time_zone_wall_s(const struct time_zone *zone, struct tm local)
 {
-	GDate date;
-	g_date_clear(&date, 1);
-	g_date_set_dmy(&date, (GDateDay)local.tm_mday, (GDateMonth)(local.tm_mon + 1),
-		       (GDateYear)(local.tm_year + 1900));
-	gint64 local_s = ((gint64)g_date_get_julian(&date) - JULIAN_1970) * S_PER_DAY +
-			 local.tm_hour * 3600 + local.tm_min * 60 + local.tm_sec;
+	gint64 local_s = date_to_seconds(&local);
 	int interval = g_time_zone_adjust_time(zone->rules, G_TIME_TYPE_DAYLIGHT, &local_s);
 	return local_s - g_time_zone_get_offset(zone->rules, interval);
 }

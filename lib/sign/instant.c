@@ -1,10 +1,10 @@
 #include "sign/instant.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/date.h"
 #include "base/fields.h"
 #include "base/util.h"
 
@@ -12,36 +12,16 @@
 #define FIRST_S INT64_C(946684800)
 #define LAST_S INT64_C(4102444800)
 
-static const char *read_fraction(const char *text, int64_t *fraction_ns)
-{
-	if (*text != '.' || !isdigit((unsigned char)text[1]))
-		return text;
-	int64_t unit_ns = NS_PER_S;
-	for (text++; isdigit((unsigned char)*text); text++) {
-		unit_ns /= 10;
-		*fraction_ns += unit_ns >= NS_PER_US ? (*text - '0') * unit_ns : 0;
-	}
-	return text;
-}
-
 static bool read_text(const char *text, const struct calendar *calendar, int64_t *wall_s,
 		      int64_t *fraction_ns)
 {
-	static const char *const forms[] = {"%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S",
-					    "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%d"};
-	struct tm parts, zone = {0};
-	const char *rest = NULL;
-	for (size_t i = 0; !rest && i < LENGTH(forms); i++) {
-		parts = (struct tm){0};
-		rest = strptime(text, forms[i], &parts);
-		rest = rest && i < 2 ? read_fraction(rest, fraction_ns) : rest;
-	}
-	const char *end = rest && *rest ? strptime(rest, "%z", &zone) : rest;
-	int day = parts.tm_mday;
-	int64_t local_s = timegm(&parts);
-	if (!end || *end || parts.tm_mday != day)
+	struct date_text date;
+	if (!date_parse(&date, text))
 		return false;
-	*wall_s = *rest ? local_s - zone.tm_gmtoff : calendar_from_local_s(calendar, local_s);
+	int64_t local_s = date_to_seconds(&date.parts);
+	*wall_s = date.has_offset ? local_s - date.offset_s
+				  : calendar_from_local_s(calendar, MAX(local_s, 0));
+	*fraction_ns = date.fraction_ns;
 	return true;
 }
 
@@ -70,8 +50,7 @@ json_t *instant_text(const struct calendar *calendar, int64_t wall_ns)
 {
 	int64_t wall_s = wall_ns / NS_PER_S, local_s = calendar_local_s(calendar, wall_s);
 	int minutes = (int)(local_s - wall_s) / 60;
-	struct tm parts = {0};
-	gmtime_r(&(time_t){(time_t)local_s}, &parts);
+	struct tm parts = date_from_seconds(local_s);
 	char text[32];
 	strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &parts);
 	return json_sprintf("%s.%03d%c%02d:%02d", text, (int)(wall_ns / NS_PER_MS % 1000),

@@ -4,15 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <time.h>
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/date.h"
 #include "base/fields.h"
 #include "base/suggest.h"
 #include "base/util.h"
 
 #define ALL_WEEKDAYS 0x7f
+#define LEAP_YEAR 2000
 #define YEAR 10000 /* in a date written YYYYMMDD */
 
 struct window_keys {
@@ -63,24 +64,16 @@ static bool read_time(json_t *value, const char *place, int *second, struct erro
 	return true;
 }
 
-static int days_in_month(int year, int month)
-{
-	static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-	bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-	return days[month - 1] + (month == 2 && leap);
-}
-
 static bool read_date(json_t *value, const char *place, int *date, struct error *error)
 {
 	if (!value)
 		return true;
 	int parts[3] = {0};
 	int count = read_numbers(value, '-', parts);
-	/* The year 0 is a leap year, so "02-29" passes. */
 	int year = count == 3 ? parts[0] : 0, month = parts[count == 3],
 	    day = parts[1 + (count == 3)];
-	if (count < 2 || (count == 3 && year < 1970) || month < 1 || month > 12 || day < 1 ||
-	    day > days_in_month(year, month))
+	if (count < 2 || (count == 3 && year < 1970) ||
+	    !date_exists(year ? year : LEAP_YEAR, month, day))
 		return field_mismatch(value, place,
 				      "a date such as \"2030-12-24\", or \"12-24\" for every year",
 				      error);
@@ -226,9 +219,8 @@ void schedule_finish(struct schedule *schedule)
 
 static bool opens_on(const struct window *window, int64_t day)
 {
-	time_t midnight = (time_t)(day * SECONDS_PER_DAY);
-	struct tm parts;
-	if (!gmtime_r(&midnight, &parts) || !(window->weekdays >> parts.tm_wday & 1))
+	struct tm parts = date_from_seconds(day * SECONDS_PER_DAY);
+	if (!(window->weekdays >> parts.tm_wday & 1))
 		return false;
 	int date = (parts.tm_mon + 1) * 100 + parts.tm_mday;
 	if (!window->yearly)

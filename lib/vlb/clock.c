@@ -1,3 +1,4 @@
+#include "base/date.h"
 #include "base/util.h"
 #include "vlb/vlb.h"
 
@@ -27,12 +28,9 @@ bool vlb_clock_read(const struct vlb_clock *clock, bool bcd, struct tm *time)
 		.tm_mon = number(clock->month, bcd) - 1,
 		.tm_year = number(clock->year, bcd) + TM_YEAR_2000,
 	};
-	static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-	int years = time->tm_year - TM_YEAR_2000;
-	bool leap_day = time->tm_mon == 1 && years % 4 == 0 && years != 100;
-	return time->tm_sec < 60 && time->tm_min < 60 && time->tm_hour < 24 && years <= MAX_YEARS &&
-	       time->tm_mon >= 0 && time->tm_mon < 12 && time->tm_mday >= 1 &&
-	       time->tm_mday <= days[time->tm_mon] + leap_day;
+	return time->tm_sec < 60 && time->tm_min < 60 && time->tm_hour < 24 &&
+	       time->tm_year - TM_YEAR_2000 <= MAX_YEARS &&
+	       date_exists(time->tm_year + 1900, time->tm_mon + 1, time->tm_mday);
 }
 
 bool vlb_clock_write(struct vlb_clock *clock, bool bcd, const struct tm *time)

@@ -184,9 +184,22 @@ static void without_the_time_only_a_past_start_shows(void **state)
 	assert_showing(rig, "main");
 }
 
+/* Where time_t has 32 bits too. */
+static void dates_and_schedules_work_after_2038(void **state)
+{
+	struct rig *rig = *state;
+	json_t *reply = rig_run(rig, "{'cmd':'clock','time':'2096-02-29T12:00:00+01:00'}");
+	assert_true(json_number_value(json_object_get(reply, "unix_s")) == 3981351600);
+	assert_string_equal(json_string_value(json_object_get(reply, "time")),
+			    "2096-02-29T12:00:00.000+01:00");
+	rig_run(rig, "{'text':'Leap','schedule':{'date':'2096-02-29','days':'wed'}}");
+	assert_showing(rig, "main");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		rig_test(dates_and_schedules_work_after_2038),
 		rig_test(times_are_read_in_every_spelling),
 		rig_test(a_command_makes_the_time_known),
 		rig_test(it_outlasts_the_daemon_but_not_a_boot_without_the_time),
