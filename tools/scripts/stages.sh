@@ -99,9 +99,10 @@ stage_python() {
 			--follow-imports=silent --allow-untyped-calls --cache-dir=.cache/mypy
 }
 
-# Each folder of JavaScript has its own settings for both tools.
+# Each folder of JavaScript has its own settings for both tools. The default format of ESLint needs
+# packages that Debian only recommends.
 stage_javascript() {
-	sources -name '*.js' | NODE_PATH=/usr/share/nodejs xargs -0 -r eslint &&
+	sources -name '*.js' | NODE_PATH=/usr/share/nodejs xargs -0 -r eslint --format unix &&
 		sources -name tsconfig.json | xargs -0 -r -n 1 tsc --project
 }
 
