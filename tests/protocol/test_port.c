@@ -209,8 +209,8 @@ static void test_bytes_from_before_the_rate_was_set_are_dropped(void **state)
 	struct port port;
 	plug_in();
 	assert_int_equal(write(hardware.far_fd, "junk\n", 5), 5);
-	assert_true(line_complete(&line, &error) &&
-		    port_open(&port, ptsname(hardware.far_fd), &line, &error));
+	assert_true(line_complete(&line, &error));
+	assert_true(port_open(&port, ptsname(hardware.far_fd), &line, &error));
 	assert_int_equal(read(port.fd, (char[8]){0}, 8), -1);
 	close_port(&port);
 }
