@@ -134,7 +134,7 @@ def all_seeds():
         "flags": [join("-c", "a", "--priority=3", "--ttl", "1.5", "-j", "-s", "x", "--format=ppm"),
                   *(join(*text.split()) for text in c_strings("tests/panel/test_flags.c")
                     if text.startswith(b"--"))],
-        "profiles": [path.read_bytes() for path in files("conf/profiles/*/*.cfg")],
+        "profiles": [*(path.read_bytes() for path in files("conf/profiles/*/*.cfg")), b'name ""'],
         "mappers": [join(i % 8, text.replace(b"'", b'"')) for i, text in enumerate(layouts)],
         "fleet": [join(spell(fleet), signs)
                   for fleet in [{}, *objects("docs/*.md", "tests/e2e/test_fleet.py")]
