@@ -16,7 +16,7 @@ from support import OK, PATIENCE_S, Sign, SignTest, render, wait_until
 
 FILE_CALLS = "/^(access|mkdir|open|unlink|write|fsync|close|rename|flock|.*stat)"
 # Of the calls that only look or tidy up, a failure may go unreported.
-ESSENTIAL = ("mkdir", "write", "rename")
+ESSENTIAL = ("mkdir", "write", "fsync", "rename")
 
 
 class EachStep(SignTest):
@@ -68,7 +68,7 @@ class EachStep(SignTest):
                         replies = sign.send(change)
                     if fault == "signal=KILL":
                         self.assertEqual(replies, [])
-                    elif replies != [OK] or name.startswith((*ESSENTIAL, "fsync")):
+                    elif replies != [OK] or name.startswith(ESSENTIAL):
                         self.assertRefused(replies[0], "not_saved", "No space left")
                         self.assertEqual(sign.snapshot(), picture)
                     sign.kill()
@@ -111,6 +111,7 @@ class OwnDisk(SignTest):
         self.assertRefused(sign.ask("New"), "not_saved", cause)
         self.assertShows(sign, "New")
         self.assertIn(cause, sign.status()["storage"]["error"])
+        self.assertFalse(sign.status()["storage"]["saved"])
         sign.kill()
         self.assertShows(sign.start(wrapper=self.inside), "Old")
 
@@ -120,6 +121,12 @@ class OwnDisk(SignTest):
         end()
         sign.stop()
         self.assertShows(sign.start(wrapper=self.inside), "New")
+
+        begin()
+        self.assertRefused(sign.ask("Newer"), "not_saved", cause)
+        end()
+        self.assertEqual(sign.ask("Newer"), OK)
+        self.assertTrue(sign.status()["storage"]["saved"])
 
     def test_full(self):
         def fill():
@@ -134,19 +141,25 @@ class OwnDisk(SignTest):
         self.check_outage("Read-only file system", lambda: remount("ro"), lambda: remount("rw"))
 
 
+@contextlib.contextmanager
+def no_descriptors(sign):
+    before = resource.prlimit(sign.pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, (3, before[1]))
+    yield
+    resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, before)
+
+
 class Descriptors(SignTest):
     def test_without_any_the_sign_goes_on_and_recovers(self):
         sign = self.start()
         client = self.connect(sign)
         self.assertEqual(client.ask("Old"), OK)
-        before = resource.prlimit(sign.pid, resource.RLIMIT_NOFILE)
-        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, (3, before[1]))
-        self.assertRefused(client.ask("New"), "not_saved", "Too many open files")
-        newcomer = self.connect(sign)
-        newcomer.write("New")
-        newcomer.socket.shutdown(socket.SHUT_WR)
-        wait_until(lambda: "cannot take another client" in sign.log(), "the complaint")
-        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, before)
+        with no_descriptors(sign):
+            self.assertRefused(client.ask("New"), "not_saved", "Too many open files")
+            newcomer = self.connect(sign)
+            newcomer.write("New")
+            newcomer.socket.shutdown(socket.SHUT_WR)
+            wait_until(lambda: "cannot take another client" in sign.log(), "the complaint")
         self.assertEqual(newcomer.read(), OK)
         sign.kill()
         self.assertShows(sign.start(), "New")
@@ -155,10 +168,8 @@ class Descriptors(SignTest):
         sign = self.start()
         client = self.connect(sign)
         self.assertEqual(client.ask("Old"), OK)
-        before = resource.prlimit(sign.pid, resource.RLIMIT_NOFILE)
-        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, (3, before[1]))
-        self.assertIn("missing_glyphs", client.ask({"text": "東", "persist": False}))
-        resource.prlimit(sign.pid, resource.RLIMIT_NOFILE, before)
+        with no_descriptors(sign):
+            self.assertIn("missing_glyphs", client.ask({"text": "東", "persist": False}))
         self.assertEqual(client.ask("東京"), OK)
         self.assertShows(sign, "東京")
 

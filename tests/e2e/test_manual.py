@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 from picture_files import needs_png, needs_qr, plain_png
-from support import BUILD, HUB75CTL, HUB75D, PATIENCE_S, ROOT, SignTest, render, run
+from support import BUILD, HUB75CTL, HUB75D, OK, PATIENCE_S, ROOT, SignTest, render, run
 from terminal import Line
 from website import built_with, http_port
 
@@ -59,8 +59,8 @@ class Manual(SignTest):
         (self.folder / name).write_text(text)
         return self.folder / name
 
-    def assertGood(self, done):
-        if "built without" not in done.stderr:
+    def assertGood(self, done, in_every_build=False):
+        if in_every_build or "built without" not in done.stderr:
             self.assertEqual(done.returncode, 0, done.stderr)
 
     def test_settings_pass_the_check(self):
@@ -68,7 +68,8 @@ class Manual(SignTest):
         for page, example in examples("settings"):
             with self.subTest(page, example=example):
                 text = json.dumps(example).replace("/etc/hub75d/token", token)
-                self.assertGood(run(HUB75D, "--check", "--config", self.write("sign.json", text)))
+                done = run(HUB75D, "--check", "--config", self.write("sign.json", text))
+                self.assertGood(done, in_every_build=page == "settings.md")
 
     def test_fleet_files_are_listed(self):
         for page, example in examples("fleet"):
@@ -107,8 +108,20 @@ class Manual(SignTest):
             if "/home/" in example.get("font", ""):
                 example["font"] = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
             self.assertTrue((reply := sign.ask(example))["ok"], (page, example, reply))
-            if page == "pages.md":
-                self.assertTrue(render(example, "--at", "2").lit(), example)
+
+    def test_the_commands_page_gets_plain_oks_from_a_default_sign(self):
+        sign = self.start()
+        lines = re.findall(r"^\{.*\}$", (ROOT / "docs/commands.md").read_text(), re.M)
+        self.assertGreater(len(lines), 5)
+        for line in lines:
+            self.assertEqual(sign.ask(json.loads(line)), OK, line)
+
+    def test_every_page_example_shows_something(self):
+        found = blocks("json", pages=[ROOT / "docs/pages.md"])
+        self.assertTrue(found)
+        for _, example in found:
+            with self.subTest(example):
+                self.assertTrue(render(example, "--at", "2").lit())
 
     @needs_png
     def test_shell_commands_work_and_print_what_is_shown(self):

@@ -1,6 +1,7 @@
-"""What a restart, a kill and a damaged file leave of the playlist."""
+"""What a restart, a kill and a failing disk leave of the playlist."""
 import itertools
 import random
+import resource
 import shutil
 import threading
 
@@ -92,6 +93,20 @@ class StorageTest(SignTest):
         self.assertShows(sign, "Good")
         self.assertIn("state.json.damaged-1", sign.log())
         self.assertIn("state.json.damaged-1", files(sign))
+
+    def test_a_full_disk_is_reported_and_the_page_still_shows(self):
+        sign = self.start()
+        sign.ask("Old")
+        before = resource.prlimit(sign.process.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(sign.process.pid, resource.RLIMIT_FSIZE, (10000, before[1]))
+        page = {"text": "New", "vars": {"ballast": "x" * 12000}}
+        self.assertRefused(sign.ask(page), "not_saved", "not saved", "File too large")
+        self.assertShows(sign, "New")
+        resource.prlimit(sign.process.pid, resource.RLIMIT_FSIZE, before)
+        self.assertEqual(sign.ask(page), OK)
+        sign.kill()
+        sign.start()
+        self.assertShows(sign, "New")
 
     def test_a_message_outlasts_the_absence_of_its_font(self):
         sign = self.start()
