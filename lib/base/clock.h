@@ -7,6 +7,7 @@
 #define NS_PER_US INT64_C(1000)
 #define NS_PER_MS INT64_C(1000000)
 #define NS_PER_S INT64_C(1000000000)
+#define SECONDS_PER_DAY 86400
 #define TIME_NEVER INT64_MAX
 
 static inline int64_t clock_read_ns(clockid_t clock)

@@ -7,7 +7,6 @@
 
 #include <glib.h>
 
-#define S_PER_DAY 86400
 /* GLib counts days from the year 1, and this many lie before 1970. */
 #define JULIAN_1970 INT64_C(719163)
 
@@ -23,17 +22,17 @@ int64_t date_to_seconds(const struct tm *parts)
 	g_date_clear(&date, 1);
 	g_date_set_dmy(&date, (GDateDay)parts->tm_mday, (GDateMonth)(parts->tm_mon + 1),
 		       (GDateYear)(parts->tm_year + 1900));
-	return (g_date_get_julian(&date) - JULIAN_1970) * S_PER_DAY + parts->tm_hour * 3600 +
+	return (g_date_get_julian(&date) - JULIAN_1970) * SECONDS_PER_DAY + parts->tm_hour * 3600 +
 	       parts->tm_min * 60 + parts->tm_sec;
 }
 
 struct tm date_from_seconds(int64_t seconds)
 {
-	int64_t julian_s = seconds + JULIAN_1970 * S_PER_DAY;
-	int second = (int)(julian_s % S_PER_DAY);
+	int64_t julian_s = seconds + JULIAN_1970 * SECONDS_PER_DAY;
+	int second = (int)(julian_s % SECONDS_PER_DAY);
 	GDate date;
 	g_date_clear(&date, 1);
-	g_date_set_julian(&date, (guint32)(julian_s / S_PER_DAY));
+	g_date_set_julian(&date, (guint32)(julian_s / SECONDS_PER_DAY));
 
 	struct tm parts;
 	g_date_to_struct_tm(&date, &parts);

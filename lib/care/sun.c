@@ -2,11 +2,11 @@
 
 #include <math.h>
 
+#include "base/clock.h"
 #include "base/util.h"
 
 #define RADIANS (M_PI / 180)
 #define J2000_S 946728000
-#define DAY_S 86400
 /* The upper rim is on the horizon, with the usual refraction. */
 #define HORIZON_DEG (-0.833)
 /* Civil twilight ends this far below the horizon; as far above, it is broad day. */
@@ -15,7 +15,7 @@
 
 double sun_elevation_deg(const struct sun_options *place, int64_t wall_s)
 {
-	double days = (double)(wall_s - J2000_S) / DAY_S;
+	double days = (double)(wall_s - J2000_S) / SECONDS_PER_DAY;
 	double anomaly = (357.528 + 0.9856003 * days) * RADIANS;
 	double along_ecliptic =
 		(280.460 + 0.9856474 * days + 1.915 * sin(anomaly) + 0.020 * sin(2 * anomaly)) *
@@ -43,7 +43,8 @@ static bool is_up(const struct sun_options *place, int64_t wall_s)
 
 bool sun_next(const struct sun_options *place, int64_t wall_s, bool rise, int64_t *found_s)
 {
-	for (int64_t before = wall_s; before < wall_s + 2 * DAY_S; before += SEARCH_STEP_S) {
+	for (int64_t before = wall_s; before < wall_s + 2 * SECONDS_PER_DAY;
+	     before += SEARCH_STEP_S) {
 		int64_t after = before + SEARCH_STEP_S;
 		if (is_up(place, before) == rise || is_up(place, after) != rise)
 			continue;

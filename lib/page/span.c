@@ -12,14 +12,13 @@
 /* Last, as it redefines MIN and MAX. */
 #include <glib.h>
 
-#define S_PER_DAY 86400
 /* A little over a day of quarter hours, so that a date wakes the renderer once a day. */
 #define LOOK_AHEAD_STEPS 104
 
 static const struct unit {
 	char letter;
 	int seconds;
-} units[] = {{'d', S_PER_DAY}, {'H', 3600}, {'M', 60}, {'S', 1}};
+} units[] = {{'d', SECONDS_PER_DAY}, {'H', 3600}, {'M', 60}, {'S', 1}};
 
 static const struct unit *find_unit(char letter)
 {
@@ -40,7 +39,7 @@ bool span_check_format(struct span *span, struct error *error)
 {
 	if (span->kind == SPAN_TIME)
 		return date_format_check(span->text, &span->step_s, error);
-	span->step_s = span->text ? S_PER_DAY : 1;
+	span->step_s = span->text ? SECONDS_PER_DAY : 1;
 	const char *format = span->text ? span->text : "";
 	for (struct format_item item; format_next(&format, &item);) {
 		const struct unit *unit = find_unit(item.letter);
@@ -84,9 +83,9 @@ static int64_t unit_share(const char *format, const struct unit *unit, int64_t s
 /* Below zero seconds, dashes stand for the numbers. */
 static char *count_text(const struct span *span, int64_t seconds)
 {
-	const char *whole = span->text             ? span->text
-			    : seconds >= S_PER_DAY ? "%dd %H:%M:%S"
-						   : "%H:%M:%S";
+	const char *whole = span->text                   ? span->text
+			    : seconds >= SECONDS_PER_DAY ? "%dd %H:%M:%S"
+							 : "%H:%M:%S";
 	GString *out = g_string_new("");
 	const char *format = whole;
 	for (struct format_item item; format_next(&format, &item);) {
@@ -174,8 +173,8 @@ char *span_sample_text(const struct span *span)
 {
 	/* Two digits for every unit. */
 	if (span->kind != SPAN_TIME)
-		return count_text(span,
-				  span->text && strstr(span->text, "%d") ? 88 * S_PER_DAY : 0);
+		return count_text(
+			span, span->text && strstr(span->text, "%d") ? 88 * SECONDS_PER_DAY : 0);
 	struct tm date = time_zone_local(span->time_zone, INT64_C(1852000000));
 	date.tm_mday = 28;
 	date.tm_hour = 22;

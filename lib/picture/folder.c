@@ -13,6 +13,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/disk.h"
+#include "base/util.h"
 #include "picture/album.h"
 
 #include <glib.h>
@@ -188,7 +189,7 @@ static bool replace_file(const char *folder, const struct folder_entry *entry, c
 	const struct iovec parts[] = {{line, head->head_bytes},
 				      {(void *)entry->picture->pixels, head->frames_bytes},
 				      {(char *)entry->file, entry->file_bytes}};
-	bool ok = disk_write(fd, TEMPORARY, 0600, parts, sizeof(parts) / sizeof(*parts)) &&
+	bool ok = disk_write(fd, TEMPORARY, 0600, parts, LENGTH(parts)) &&
 		  renameat(fd, TEMPORARY, fd, file_name_of(entry->name).text) == 0 &&
 		  disk_sync_folder(fd);
 	int cause = errno;

@@ -4,8 +4,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define SECONDS_PER_DAY 86400
-
 struct calendar {
 	bool known;        /* whether the wall clock has been set */
 	int64_t offset_ns; /* the wall clock less the monotonic one */
